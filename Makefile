@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: run test lint bench docs
+
+run: .venv/installed
+	$(BIN)/relia run studies/ouiqui.yaml
+
+test: .venv/installed-dev
+	$(BIN)/pytest -q -n auto
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# `make bench ONLY="breach lake"` runs some of them.
+bench: .venv/installed-bench
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
+docs: .venv/installed
+	$(BIN)/relia schema --format markdown > docs/reference.md
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable ".[plot,excel,geo,cluster,$*]"
+	touch $@ .venv/installed

@@ -1,0 +1,71 @@
+"""Numbers, units and users' text as people read them."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+_UNITS = {
+    "m3s": "m³/s",
+    "hm3": "hm³",
+    "km2": "km²",
+    "m3": "m³",
+    "m2": "m²",
+    "ms": "m/s",
+    "deg": "°",
+    **{unit: unit for unit in ("km", "m", "cm", "mm", "years", "d", "h", "min", "s")},
+}
+_UNIT_SUFFIX = re.compile(rf"_({'|'.join(_UNITS)})(?:_lower|_upper)?$")
+# Control characters other than tab and line feed, and the marks that reorder text on screen.
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def unit_of(name: str) -> str:
+    """The unit that a key ends in: "m³/s" for peak_m3s."""
+    suffix = _UNIT_SUFFIX.search(name)
+    return _UNITS[suffix[1]] if suffix else ""
+
+
+def label_of(name: str) -> str:
+    """A key as words, without its unit: "peak time" for peak_time_h."""
+    return _UNIT_SUFFIX.sub("", name).replace("_", " ")
+
+
+def number(value: float | None, unit: str = "", digits: int = 4) -> str:
+    """At least `digits` significant digits, with grouped thousands."""
+    if value is None or math.isnan(value):
+        return "undefined"
+    if value == 0 or math.isinf(value):
+        text = f"{value + 0.0:g}"
+    elif 1e-3 <= abs(value) < 1e12:
+        decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+        text = f"{value:,.{decimals}f}"
+        text = text.rstrip("0").removesuffix(".") if decimals else text
+    else:
+        text = re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.{max(digits - 2, 1)}e}")
+    return f"{text} {unit}".rstrip()
+
+
+def percent(share: float | None) -> str:
+    if share is None or math.isnan(share):
+        return "undefined"
+    # More digits next to certainty, so that 99.97% does not read as 100%.
+    digits = 3 if not 0.999 < share < 1 else 2 - math.floor(math.log10(1 - share))
+    return f"{number(100 * share, digits=digits)}%"
+
+
+def span(interval: Sequence[float | None] | None, unit: str = "", digits: int = 4) -> str:
+    """An interval in words: "4.49 to 5.26 m"."""
+    if interval is None:
+        return "undefined"
+    return f"{number(interval[0], digits=digits)} to {number(interval[1], unit, digits)}"
+
+
+def assignments(values: Mapping[str, float], shown: int = 12) -> str:
+    """The inputs of one sample: "R = 4.1, S = 2"."""
+    parts = [f"{name} = {value:.6g}" for name, value in values.items()]
+    return ", ".join(parts[:shown]) + (", ..." if parts[shown:] else "")
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer a terminal: control characters are spelt out."""
+    return _UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
