@@ -1,0 +1,1 @@
+"""Distributions, dependence, formulas and the methods built on them: a plain library."""

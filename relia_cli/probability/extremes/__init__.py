@@ -1,0 +1,1 @@
+"""Frequency analysis: from a record to its extremes, to a fit, to return levels."""

@@ -1,0 +1,72 @@
+"""Directional sampling (Bjerager 1988): random directions, with the chi-square mass between all the roots on each."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import special
+
+from relia_cli.model import FloatArray
+from relia_cli.probability.reliability.curve import more_samples
+from relia_cli.probability.reliability.lines import LineCurve, Segments
+from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, NoAnswerError
+
+_FIRST_DIRECTIONS = 200
+_MOST_FRUITLESS_DIRECTIONS = 20_000
+_LARGEST_BATCH = 20_000
+_NODE_SPACING = 0.5
+_OUTER_MASS = 1e-17
+_NEGLECTED_SHARE = 1e-4
+
+
+def _chi_mass(dimension: int, start: FloatArray, stop: FloatArray) -> FloatArray:
+    return np.asarray(special.chdtrc(dimension, start**2) - special.chdtrc(dimension, stop**2))
+
+
+def _radii(dimension: int, outer_mass: float) -> FloatArray:
+    """Nodes over the shell that holds all but `outer_mass`, which moves outwards with the dimension."""
+    inner = math.sqrt(2 * special.gammaincinv(dimension / 2, outer_mass))
+    outer = math.sqrt(special.chdtri(dimension, outer_mass))
+    return np.linspace(inner, outer, math.ceil((outer - inner) / _NODE_SPACING) + 1)
+
+
+def _probe(limit: LimitState, directions: FloatArray, line: NDArray[np.intp], radii: FloatArray) -> FloatArray:
+    return limit(directions[line] * radii[:, None])
+
+
+def directional(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estimate]:
+    measure = partial(_chi_mass, limit.dimension)
+    curve: LineCurve | None = None
+    done, count, outer_mass, calls_before = 0, _FIRST_DIRECTIONS, _OUTER_MASS, limit.calls
+    while count:
+        directions = rng.standard_normal((count, limit.dimension))
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True)
+        probe, radii = partial(_probe, limit, directions), _radii(limit.dimension, outer_mass)
+        try:
+            batch = Segments.scan(probe, np.repeat(np.arange(count), len(radii)), np.tile(radii, count), 0.0)
+            guide = curve or LineCurve(batch, measure, np.full(count, 1 / count))
+            batch = batch.refined(probe, guide.thresholds(goal))
+        except NoAnswerError:
+            if curve is None:
+                raise
+            break
+        # Only what a threshold can reach is kept, with room for the quantiles to move.
+        wider = replace(goal, probabilities=tuple(min(10 * probability, 1.0) for probability in goal.probabilities))
+        batch = replace(batch, line=batch.line + done).reaching(max(guide.thresholds(wider)))
+        done += count
+        curve = LineCurve(Segments.join([curve.segments, batch]) if curve else batch, measure, np.full(done, 1 / done))
+        shortfall, rarest = curve.shortfall(goal), min(map(curve.probability, curve.thresholds(goal)))
+        if shortfall <= 1 or (math.isinf(shortfall) and done > _MOST_FRUITLESS_DIRECTIONS):
+            break
+        outer_mass = max(_NEGLECTED_SHARE * rarest, _OUTER_MASS)
+        affordable = 0.8 * limit.calls_left * done / (limit.calls - calls_before)
+        count = min(more_samples(done, shortfall, affordable), _LARGEST_BATCH)
+    return [_within_reach(estimate) for estimate in curve.estimates(goal)] if curve else []
+
+
+def _within_reach(estimate: Estimate) -> Estimate:
+    if estimate.failure or estimate.pf > 100 * _OUTER_MASS:
+        return estimate
+    return replace(estimate, failure="failure lies beyond its search radius")

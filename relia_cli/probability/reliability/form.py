@@ -1,0 +1,182 @@
+"""FORM and SORM: the boundary replaced by a plane or a paraboloid at its design point.
+
+They are exact for such boundaries only and have no interval, so each answer is tested against a small
+sample. With discrete variables there is a design point for each of their combinations.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.special import logsumexp, ndtr, ndtri
+
+from relia_cli.model import FloatArray
+from relia_cli.probability.reliability.design_point import Tangent, search
+from relia_cli.probability.reliability.problem import UNDEFINED, Estimate, Goal, LimitState, NoAnswerError, Stratum
+
+_MOST_RESTARTS = 8
+_CHECK_SAMPLES = 150
+_TOLERATED_RATIO = 1.15
+_RELEVANT_SHARE = 0.01
+_OUT_OF_REACH = 9.0
+
+Approximation = Callable[[LimitState, float, Tangent], dict[str, float]]
+"""The probability at a design point, under "pf", and any variants of it."""
+
+
+@dataclass
+class _Branch:
+    """One stratum, which remembers its design points from threshold to threshold."""
+
+    stratum: Stratum
+    limit: LimitState
+    rng: np.random.Generator
+    tangents: list[Tangent] = field(default_factory=list)
+    is_beyond_reach: bool = False
+    """No design point was found, but neither was any point on the other side of the threshold."""
+
+    def __post_init__(self) -> None:
+        self.at_origin = self.limit.at(np.zeros(self.limit.dimension))
+
+    def locate(self, threshold: float, thorough: bool) -> None:
+        """Follow the known design points; where `thorough`, also scan for others."""
+        starts = [tangent.point for tangent in self.tangents] or [np.zeros(self.limit.dimension)]
+        self.tangents, self.is_beyond_reach = [], not self.limit.dimension
+        if self.limit.dimension:
+            for start in starts:
+                self._try(threshold, start)
+            if thorough or not self.tangents:
+                self._scan(threshold)
+
+    def _try(self, threshold: float, start: FloatArray) -> None:
+        found = search(self.limit, threshold, start)
+        # A boundary point that faces away from the origin is the far side of a region.
+        if found and found.converged and (found.beta * (self.at_origin - threshold) >= 0 or abs(found.beta) < 1e-3):
+            if all(np.linalg.norm(found.point - known.point) > 0.2 for known in self.tangents):
+                self.tangents = sorted([*self.tangents, found], key=lambda tangent: abs(tangent.beta))
+
+    def _scan(self, threshold: float) -> None:
+        dimension, side = self.limit.dimension, 1 if self.at_origin > threshold else -1
+        axes = np.concatenate([np.eye(dimension), *([tangent.alpha] for tangent in self.tangents)])
+        spread = self.rng.standard_normal((min(4 * dimension - 4, 16), dimension))
+        directions = np.concatenate([axes, spread / np.linalg.norm(spread, axis=1, keepdims=True)])
+        directions = np.concatenate([directions, -directions])
+        radii = [abs(self.tangents[0].beta) + 1.5] if self.tangents else [1.5, 3.0, 5.0, _OUT_OF_REACH]
+        points = np.concatenate([radius * directions for radius in radii])
+        margins = side * (self.limit(points) - threshold)
+        crossed = points[(margins <= 0) & np.isfinite(margins)]
+        self.is_beyond_reach = not self.tangents and not len(crossed) and bool(np.isfinite(margins).all())
+        for start in () if self.tangents or len(crossed) else points[np.argsort(margins)[:2]]:
+            self._try(threshold, start)
+        restarts = 0
+        for start in crossed:
+            if restarts < _MOST_RESTARTS and all(side * (known.alpha @ start - known.beta) < 0 for known in self.tangents):
+                restarts += 1
+                self._try(threshold, start)
+
+    def sampled(self, threshold: float, count: int) -> tuple[float, float, float]:
+        """The probability by importance sampling around the design points, its error, and its undefined part."""
+        centres = np.array([tangent.point for tangent in self.tangents])
+        points = centres[np.arange(count * len(centres)) % len(centres)] + self.rng.standard_normal((count * len(centres), centres.shape[1]))
+        weights = len(centres) * np.exp(-logsumexp(points @ centres.T - np.square(centres).sum(axis=1) / 2, axis=1))
+        values, is_inverted = self.limit(points), self.tangents[0].beta < 0
+        beyond = weights * ((values <= threshold) != is_inverted)
+        undefined = float(np.mean(weights * (values == UNDEFINED)))
+        return float(abs(is_inverted - beyond.mean())), float(beyond.std() / math.sqrt(len(beyond))), undefined
+
+
+def _first_order(limit: LimitState, threshold: float, tangent: Tangent) -> dict[str, float]:
+    return {"pf": float(ndtr(-tangent.beta))}
+
+
+def form(limit: LimitState, goal: Goal, rng: np.random.Generator, approximate: Approximation = _first_order) -> list[Estimate]:
+    """pf is that of the nearest design point; the others are listed and warned of."""
+    branches = [_Branch(stratum, part, rng) for stratum, part in limit.conditioned()]
+    found = []
+    for solve, wanted in [*((_at, item) for item in goal.thresholds), *((_for_probability, item) for item in goal.probabilities)]:
+        try:
+            found.append(solve(branches, approximate, wanted))
+        except NoAnswerError as error:
+            found.append(Estimate(failure=str(error)))
+    return found
+
+
+def _at(branches: list[_Branch], approximate: Approximation, threshold: float, thorough: bool = True) -> Estimate:
+    variants = []
+    for branch in branches:
+        branch.locate(threshold, thorough)
+        if branch.at_origin == UNDEFINED or not (branch.tangents or branch.is_beyond_reach):
+            raise NoAnswerError("its search for a design point did not converge: g may have a corner, a jump or a gap there; choose auto")
+        variants.append(approximate(branch.limit, threshold, branch.tangents[0]) if branch.tangents else {"pf": float(branch.at_origin <= threshold)})
+    if branches[0].limit.dimension and not any(branch.tangents for branch in branches):
+        raise NoAnswerError("it found no failure boundary, so there is no design point; choose auto")
+    chances = np.array([branch.stratum.probability for branch in branches])
+    totals = {name: float(chances @ [item.get(name, item["pf"]) for item in variants]) for item in variants for name in item}
+    shares = chances * [item["pf"] for item in variants]
+    estimate = Estimate(threshold, totals.pop("pf"), details=totals)
+    ranked = [(branches[index], shares[index]) for index in np.argsort(-shares, kind="stable") if branches[index].tangents]
+    if not ranked:
+        return estimate
+    estimate = _with_geometry(estimate, ranked)
+    return _checked(estimate, ranked) if thorough else estimate
+
+
+def _with_geometry(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> Estimate:
+    def embedded(branch: _Branch, point: FloatArray) -> FloatArray:
+        return np.asarray(branch.stratum.embed(point[None, :])[0])
+
+    leading = ranked[0][0]
+    nearest, alpha = leading.tangents[0], leading.tangents[0].alpha
+    others = [item for item in leading.tangents[1:] if ndtr(-abs(item.beta)) > _RELEVANT_SHARE * ndtr(-abs(nearest.beta))]
+    points = tuple(embedded(leading, tangent.point) for tangent in (nearest, *others))
+    if len(ranked) > 1 or len(points[0]) > len(alpha) or leading.stratum.probability < 1:
+        # A discrete variable has no slope, so its influence is how far failure shifts its mean normal score.
+        mean = sum(share * embedded(branch, _failing_mean(branch.tangents[0])) for branch, share in ranked)
+        alpha = mean / np.linalg.norm(mean) if np.any(mean) else embedded(leading, alpha) - embedded(leading, 0 * alpha)
+    betas = ", ".join(f"{tangent.beta:.3g}" for tangent in others)
+    warnings = (f"there are further design points (beta {betas}), which pf leaves out; choose auto",) if others else ()
+    return replace(estimate, design_points=points, alpha=alpha, warnings=warnings)
+
+
+def _failing_mean(tangent: Tangent) -> FloatArray:
+    beta = min(tangent.beta, 30.0)
+    return np.asarray(tangent.alpha * math.exp(-(beta**2) / 2) / math.sqrt(2 * math.pi) / ndtr(-beta))
+
+
+def _checked(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> Estimate:
+    sampled, variance, undefined = estimate.pf, 0.0, 0.0
+    for branch, share in ranked:
+        if share > _RELEVANT_SHARE * estimate.pf:
+            count = max(round(_CHECK_SAMPLES * share / estimate.pf), 40)
+            pf, error, lacking = np.multiply(branch.stratum.probability, branch.sampled(estimate.threshold, count))
+            sampled, variance, undefined = sampled - share + pf, variance + error**2, undefined + lacking
+    margin = 3 * math.sqrt(variance)
+    if (sampled - margin) / _TOLERATED_RATIO <= estimate.pf <= (sampled + margin) * _TOLERATED_RATIO:
+        return replace(estimate, undefined=undefined)
+    doubt = (
+        f"its {estimate.pf:.3g} disagrees with a small sample around the design point, which gives about {max(sampled, 0):.2g}: "
+        "the boundary does not have the shape that it assumes; choose auto"
+    )
+    return replace(estimate, undefined=undefined, warnings=(*estimate.warnings, doubt))
+
+
+def _for_probability(branches: list[_Branch], approximate: Approximation, probability: float) -> Estimate:
+    """The threshold by Newton's method on beta, whose slope is one over that of g."""
+    wanted, likeliest = -float(ndtri(probability)), max(branches, key=lambda branch: branch.stratum.probability)
+    threshold = likeliest.at_origin if not likeliest.tangents else likeliest.limit.at(likeliest.tangents[0].point)
+    lower, upper, thorough = -math.inf, math.inf, False
+    for _ in range(25):
+        estimate = _at(branches, approximate, threshold, thorough)
+        excess = estimate.beta - wanted
+        if abs(excess) < 2e-3 and thorough:
+            return replace(estimate, pf=probability)
+        lower, upper = (-math.inf, math.inf) if thorough else (threshold, upper) if excess > 0 else (lower, threshold)
+        thorough = abs(excess) < 2e-3
+        leading = max((branch for branch in branches if branch.tangents), key=lambda branch: branch.stratum.probability * ndtr(-branch.tangents[0].beta), default=None)
+        if leading is None:
+            break
+        threshold += float(np.clip(excess, -1.5, 1.5)) * leading.tangents[0].slope
+        if not lower < threshold < upper and math.isfinite(lower + upper):
+            threshold = (lower + upper) / 2
+    raise NoAnswerError("it found no level with this probability; choose auto")

@@ -1,0 +1,137 @@
+"""The probability along lines through u-space, exact between the roots of g: for directions and for grids."""
+
+import bisect
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relia_cli.model import FloatArray
+from relia_cli.probability.reliability.curve import Curve, grouped_cov
+from relia_cli.probability.reliability.problem import HUGE, UNDEFINED
+
+_ROOT_TOLERANCE = 0.004
+_MOST_SPLITS = 40
+
+Measure = Callable[[FloatArray, FloatArray], FloatArray]
+"""The probability between two places on a line."""
+Probe = Callable[[NDArray[np.intp], FloatArray], FloatArray]
+"""g on given lines, at given places."""
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Pieces of lines, along each of which g is taken to be straight."""
+
+    line: NDArray[Any]
+    start: FloatArray
+    stop: FloatArray
+    at_start: FloatArray
+    at_stop: FloatArray
+
+    @classmethod
+    def scan(cls, probe: Probe, line: NDArray[np.intp], places: FloatArray, lowest_place: float) -> "Segments":
+        """From nodes sorted by line and place. Beyond its outer nodes a line keeps their values."""
+        values = probe(line, places)
+        line, places, values = _with_dips(probe, line, places, values)
+        is_first = np.concatenate([[True], line[1:] != line[:-1]])
+        is_last = np.roll(is_first, -1)
+        following = np.where(is_last, values, np.roll(values, -1))
+        onward = cls(line, places, np.where(is_last, np.inf, np.roll(places, -1)), values, following)
+        return cls.join([cls(line[is_first], np.full(is_first.sum(), lowest_place), places[is_first], values[is_first], values[is_first]), onward])
+
+    @classmethod
+    def join(cls, parts: Sequence["Segments"]) -> "Segments":
+        return cls(*(np.concatenate([getattr(part, item.name) for part in parts]) for item in fields(cls)))
+
+    def take(self, rows: NDArray[Any]) -> "Segments":
+        return Segments(*(getattr(self, item.name)[rows] for item in fields(self)))
+
+    def reaching(self, threshold: float) -> "Segments":
+        return self.take(np.minimum(self.at_start, self.at_stop) <= threshold)
+
+    def roots(self, threshold: float | FloatArray) -> FloatArray:
+        """Where each segment meets the threshold; its middle where an end is undefined."""
+        with np.errstate(all="ignore"):
+            share = (threshold - self.at_start) / (self.at_stop - self.at_start)
+        is_straight = np.isfinite(self.at_start + self.at_stop)
+        return np.asarray(self.start + np.where(is_straight, share, 0.5) * (self.stop - self.start))
+
+    def refined(self, probe: Probe, thresholds: Sequence[float]) -> "Segments":
+        """Split until every crossing of a threshold is bracketed narrowly."""
+        ordered, done, rest = np.array([*sorted(thresholds), math.inf]), [], self
+        for split in range(_MOST_SPLITS):
+            crossed = ordered[np.searchsorted(ordered, np.minimum(rest.at_start, rest.at_stop))]
+            is_open = (crossed < np.maximum(rest.at_start, rest.at_stop)) & (rest.stop - rest.start > _ROOT_TOLERANCE)
+            done.append(rest.take(~is_open))
+            rest = rest.take(is_open)
+            if not is_open.any():
+                break
+            middle, root = (rest.start + rest.stop) / 2, rest.roots(crossed[is_open])
+            # Just past the root, so that the bracket closes from both sides; at times the middle, in case g jumps.
+            place = middle if split % 4 == 3 else root + np.clip(middle - root, -0.45 * _ROOT_TOLERANCE, 0.45 * _ROOT_TOLERANCE)
+            values = probe(rest.line, place)
+            rest = Segments.join([replace(rest, stop=place, at_stop=values), replace(rest, start=place, at_start=values)])
+        return Segments.join([*done, rest])
+
+
+def _with_dips(probe: Probe, line: NDArray[np.intp], places: FloatArray, values: FloatArray) -> tuple[Any, FloatArray, FloatArray]:
+    """Add a node at the tip of each turn of g, where a thin region can hide between two nodes."""
+    with np.errstate(all="ignore"):
+        before, after = values[1:-1] - values[:-2], values[2:] - values[1:-1]
+        turns = 1 + np.flatnonzero((line[:-2] == line[2:]) & (before * after < 0) & np.isfinite(before + after))
+    before, after = before[turns - 1], after[turns - 1]
+    tips = places[turns] + (places[turns + 1] - places[turns]) * (before + after) / (2 * (before - after))
+    line, places = np.concatenate([line, line[turns]]), np.concatenate([places, tips])
+    values = np.concatenate([values, probe(line[len(values) :], tips)])
+    order = np.lexsort((places, line))
+    return line[order], places[order], values[order]
+
+
+@dataclass(frozen=True)
+class LineCurve(Curve):
+    segments: Segments
+    measure: Measure
+    line_weights: FloatArray
+
+    @cached_property
+    def _whole(self) -> FloatArray:
+        return self.measure(self.segments.start, self.segments.stop)
+
+    @cached_property
+    def _range(self) -> tuple[FloatArray, FloatArray]:
+        ends = self.segments.at_start, self.segments.at_stop
+        return np.minimum(*ends), np.maximum(*ends)
+
+    def _masses(self, threshold: float) -> FloatArray:
+        low, high = self._range
+        masses = np.where(high <= threshold, self._whole, 0.0)
+        rows = np.flatnonzero((low <= threshold) & (threshold < high))
+        cut = self.segments.take(rows)
+        root, starts_under = cut.roots(threshold), cut.at_start <= threshold
+        masses[rows] = self.measure(np.where(starts_under, cut.start, root), np.where(starts_under, root, cut.stop))
+        return np.asarray(masses * self.line_weights[self.segments.line])
+
+    def probability(self, threshold: float) -> float:
+        return float(self._masses(threshold).sum())
+
+    def cov(self, threshold: float) -> float:
+        return grouped_cov(self._masses(threshold), self.segments.line, len(self.line_weights))
+
+    def threshold_for(self, probability: float) -> float:
+        ends = np.concatenate(self._range)
+        ends = ends[np.abs(ends) < HUGE]
+        if not len(ends) or self.probability(UNDEFINED) >= probability:
+            return UNDEFINED
+        # Bisection on the ranks of the values first, since those may span many orders of magnitude.
+        candidates = np.unique(ends)
+        index = bisect.bisect_left(candidates, probability, key=self.probability)  # type: ignore[call-overload]
+        lower, upper = float(candidates[max(index - 1, 0)]), float(candidates[min(index, len(candidates) - 1)])
+        for _ in range(12):
+            middle = (lower + upper) / 2
+            lower, upper = (middle, upper) if self.probability(middle) < probability else (lower, middle)
+        return upper

@@ -1,0 +1,1 @@
+"""Which input matters: estimators from the outputs at their designs."""
