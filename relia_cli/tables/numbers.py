@@ -1,0 +1,69 @@
+"""Numbers with a decimal point or comma, and with or without thousands separators."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from relia_cli.model import FloatArray
+from relia_cli.tables.options import DecimalMark
+from relia_cli.tables.patterns import LONGEST_VALUE, MISSING_CODES, NUMBER
+from relia_cli.tables.shapes import CellError, Shape
+
+# Up to here the digits make an exact float, and one division rounds as Python's own parser does.
+_EXACT_DIGITS = 15
+_SIGNS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
+
+
+def possible_marks(shapes: Iterable[Shape]) -> set[DecimalMark]:
+    """The decimal marks under which every cell is a number."""
+    possible = set(_SIGNS)
+    for shape in shapes:
+        own = marks_of(shape)
+        if not own:
+            raise CellError(shape.rows[0], "is not a number", "Correct it, or list it under the key missing.")
+        if not own & possible:
+            raise CellError(shape.rows[0], "has another decimal mark than the cells above", "Use one mark throughout.")
+        possible &= own
+    return possible
+
+
+def marks_of(shape: Shape) -> set[DecimalMark]:
+    if len(shape.pattern) > LONGEST_VALUE:
+        return set()
+    marks = {mark for mark in _SIGNS if NUMBER[mark].fullmatch(shape.pattern)}
+    if len(marks) == 2 and depends_on_mark(shape):
+        first_digit = shape.places(0, len(shape.pattern))[0]
+        # Neither 0,123 nor 1,234e5 holds a thousands separator.
+        if "e" in shape.pattern.lower() or (shape.cells[:, first_digit] == ord("0")).any():
+            return {"point" if "." in shape.pattern else "comma"}
+    return marks
+
+
+def depends_on_mark(shape: Shape) -> bool:
+    return "." in shape.pattern or "," in shape.pattern
+
+
+def parse_numbers(shapes: Sequence[Shape], size: int, mark: DecimalMark) -> FloatArray:
+    """NaN where a cell is missing or holds a code such as -999."""
+    values = np.full(size, np.nan)
+    for shape in shapes:
+        if not NUMBER[mark].fullmatch(shape.pattern):
+            raise CellError(shape.rows[0], f"is not a number with a decimal {mark}", "Check the key decimal.")
+        values[shape.rows] = _parse(shape, _SIGNS[mark])
+    if np.isinf(values).any():
+        raise CellError(int(np.argmax(np.isinf(values))), "is too large for a number", "Correct it.")
+    values[np.isin(values, MISSING_CODES)] = np.nan
+    return values
+
+
+def _parse(shape: Shape, sign: str) -> FloatArray:
+    pattern = shape.pattern
+    if "e" in pattern.lower() or pattern.count("9") > _EXACT_DIGITS:
+        if sign == "." and re.fullmatch(r"[-+9.eE]+", pattern) and not shape.indent:
+            return shape.cells.view(f"S{shape.cells.shape[1]}").ravel().astype(float)
+        dropped = dict.fromkeys(map(ord, set(pattern) - set("9eE+-")))
+        plain = dropped | {ord(sign): ".", ord("−"): "-"}
+        return np.array([float(text.translate(plain)) for text in shape.texts()])
+    scale = 10.0 ** pattern.partition(sign)[2].count("9")
+    return shape.integers(shape.places(0, len(pattern))) / (-scale if pattern[0] in "-−" else scale)
