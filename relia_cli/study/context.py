@@ -1,0 +1,91 @@
+"""What a study may reach outside itself: its data files, and programs where the user allows them."""
+
+import hashlib
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated
+
+from relia_cli.errors import InputError, under
+from relia_cli.study.spec import Count, OneOrMore, Spec, Text, key
+from relia_cli.tables.options import DateOrder, DecimalMark, Delimiter, ReadOptions
+from relia_cli.tables.table import DataTable, read_table
+from relia_cli.tables.text import MAX_FILE_BYTES
+
+
+class FileSpec(Spec):
+    """The keys of every table. All but `file` are found from the content unless it is ambiguous."""
+
+    file: Text | None = key("Path of the table, relative to the study.", None)
+    sheet: Text | None = key("Sheet of a workbook that has several with data.", None)
+    encoding: Text | None = key("Encoding other than UTF-8, UTF-16 and Windows-1252.", None)
+    delimiter: Delimiter | None = key("What parts the cells.", None)
+    header_line: Count | None = key("Line of the column names; 0 where there are none.", None, ge=0)
+    decimal: DecimalMark | None = key("Decimal mark, for numbers such as 1,234.", None)
+    date_order: DateOrder | None = key("Order in dates such as 03/04/2020.", None)
+    missing: Annotated[list[Text], OneOrMore] | None = key("Further codes for a missing value, as the file writes them.", None)
+
+
+def read_bytes(path: Path | None, limit: int = MAX_FILE_BYTES) -> bytes:
+    """A file's content, or that of standard input for None."""
+    too_large = InputError(f"the file is over the limit of {limit:,} bytes", "Keep only the part that you need.")
+    try:
+        if path is not None and path.stat().st_size > limit:
+            raise too_large
+        if path is not None and path.is_char_device() and path.name != "stdin":
+            raise InputError("this is a device, not a file", "Give the path of a file.")
+        with open(sys.stdin.fileno() if path is None else path, "rb", closefd=path is not None) as stream:  # noqa: PTH123
+            content = stream.read(limit + 1)
+    except (OSError, ValueError) as error:
+        reason = (getattr(error, "strerror", None) or str(error)).lower()
+        raise InputError(f"the file cannot be read: {reason}", "Check its path; one in a study is relative to the study.") from None
+    if len(content) > limit:
+        raise too_large
+    return content
+
+
+@dataclass
+class Context:
+    folder: Path
+    allow_exec: bool = False
+    cache_dir: Path | None = None
+    """Where finished runs of programs are kept; None keeps none."""
+    supplied: Mapping[str, bytes] = field(default_factory=dict)
+    """Files that come with the call and not from the folder: standard input, or data sent to a worker."""
+    contents: dict[str, bytes] = field(default_factory=dict)
+    """Every file read so far, by its name in the study."""
+    programs: dict[str, str] = field(default_factory=dict)
+    """The hash of each program that is found on the PATH, by its path."""
+    warnings: list[str] = field(default_factory=list)
+
+    def read(self, name: str) -> bytes:
+        if name not in self.contents:
+            self.contents[name] = self.supplied[name] if name in self.supplied else read_bytes(self.path(name))
+        return self.contents[name]
+
+    def path(self, name: str) -> Path:
+        # A study written on Windows runs anywhere.
+        return self.folder / name.replace("\\", "/")
+
+    def table(self, spec: FileSpec) -> DataTable:
+        """The table of a spec. Its warnings, also those to come, join the study's."""
+        if spec.file is None:
+            raise InputError("this is missing", "Give the path of the table.", key=("file",))
+        with under("file"):
+            content = self.read(spec.file)
+        options = ReadOptions(
+            spec.sheet, spec.encoding, spec.delimiter, spec.header_line, spec.decimal, spec.date_order, spec.missing or ()
+        )
+        table = read_table(content, public_name(spec.file), options)
+        self.warnings += table.warnings
+        table.warnings = self.warnings
+        return table
+
+    def hashes(self) -> dict[str, str]:
+        return {public_name(name): hashlib.sha256(content).hexdigest() for name, content in self.contents.items()}
+
+
+def public_name(name: str) -> str:
+    """A file's name as a result may hold it: an absolute path would tie the result to one machine."""
+    return Path(name).name if Path(name).is_absolute() else name

@@ -1,0 +1,144 @@
+"""The base of every spec, and the plain types of its keys."""
+
+import math
+import re
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+
+from relia_cli.errors import InputError
+from relia_cli.probability.formula import CONSTANTS, NAME, RESERVED_WORDS, Formula
+from relia_cli.result import FORMAT
+from relia_cli.study.loader import DECIMAL_COMMA
+
+MAX_SAMPLES = 100_000_000
+MAX_TIME_STEPS = 1_000_000
+
+_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+class Spec(BaseModel):
+    # Deferred, so that start-up pays only for the specs that a study uses.
+    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True, defer_build=True)
+
+
+def key(description: str, default: Any = ..., **constraints: Any) -> Any:
+    """A study key. Its unit is the end of its name."""
+    return Field(default, description=description, **constraints)
+
+
+class Invalid(ValueError):  # noqa: N818
+    """Raised in a validator; `key` places the fault below the value being validated."""
+
+    def __init__(self, message: str, remedy: str = "", *key: str | int) -> None:
+        super().__init__(message)
+        self.remedy, self.key = remedy, key
+
+
+def one_of(spec: Spec, *names: str, optional: bool = False) -> None:
+    given = [name for name in names if getattr(spec, name) is not None]
+    if len(given) > 1:
+        raise Invalid(f"{' and '.join(given)} cannot stand together", "Keep one of them.")
+    if not given and not optional:
+        raise Invalid(f"one of {', '.join(names)} is missing", "Add it.")
+
+
+def to_formula(value: Any) -> Formula:
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise Invalid("must be a formula", "Put quotes around it.")
+    try:
+        return Formula(str(value))
+    except InputError as error:
+        raise Invalid(error.problems[0].message, error.problems[0].remedy) from None
+
+
+def number_or_formula(value: Any) -> float | Formula:
+    """A finite number, or a formula where the value names anything."""
+    if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__float__")):
+        raise Invalid("must be a number", "Give one plain number here.")
+    text = str(value).strip()
+    if _NUMBER.fullmatch(text):
+        number = float(text)
+    elif text.lower().lstrip("+-") in {".nan", ".inf", "nan", "inf"}:
+        number = math.nan
+    else:
+        _refuse_common_slips(text)
+        formula = to_formula(text)
+        if formula.names:
+            return formula
+        number = float(formula.evaluate({}))
+    if not math.isfinite(number):
+        raise Invalid("must be a finite number", "Give a number, or leave the key out.")
+    return number
+
+
+def _refuse_common_slips(text: str) -> None:
+    if re.fullmatch(r"[-+]?[\d.]+(?:[, ]\d[\d.]*)+(?:[eE][-+]?\d+)?", text[:100]):
+        raise Invalid("is not a number", DECIMAL_COMMA)
+    if re.fullmatch(r"[\d.]+ ?[HV]? ?: ?[\d.]+ ?[HV]?", text[:100]):
+        raise Invalid("is a ratio, which could be read either way", "Give one number; a side slope is horizontal over vertical.")
+    if re.fullmatch(r"[\d.]+ ?%", text[:100]):
+        raise Invalid("is a percentage", "Give a fraction: 0.02 for 2%.")
+
+
+def to_number(value: Any) -> float:
+    number = number_or_formula(value)
+    if isinstance(number, Formula):
+        if not set(number.names) <= set(CONSTANTS):
+            raise Invalid("must be a number", "This key takes neither a name nor a distribution.")
+        return to_number(float(number.evaluate({})))
+    return number
+
+
+def _to_count(value: Any) -> int:
+    if re.fullmatch(r"\d{1,30}", str(value), re.ASCII):
+        return int(value)
+    number = to_number(value)
+    if not number.is_integer():
+        raise Invalid("must be a whole number", "Round it.")
+    return int(number)
+
+
+def _to_name(value: str) -> str:
+    if not NAME.fullmatch(value) or value in RESERVED_WORDS or len(value) > 80:
+        raise Invalid(
+            "cannot be used as a name in a formula", "Use up to 80 letters, digits and _, and start with a letter."
+        )
+    return value
+
+
+def as_list(value: Any) -> Any:
+    """Lets one item stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def read_as(convert: Callable[[Any], Any], schema: dict[str, Any]) -> tuple[PlainValidator, WithJsonSchema]:
+    return PlainValidator(convert), WithJsonSchema(schema)
+
+
+def _known_format(value: int) -> int:
+    if value != FORMAT:
+        raise Invalid(f"format {value} is not one that this relia reads", f"It reads format {FORMAT}; upgrade relia.")
+    return value
+
+
+NUMBER_OR_TEXT = {"type": ["number", "string"]}
+Number = Annotated[float, BeforeValidator(to_number), WithJsonSchema(NUMBER_OR_TEXT)]
+Count = Annotated[int, BeforeValidator(_to_count), WithJsonSchema({"type": ["integer", "string"]})]
+Correlation = Annotated[Number, Field(gt=-1, lt=1)]
+Name = Annotated[str, AfterValidator(_to_name)]
+Text = Annotated[str, BeforeValidator(lambda value: value if isinstance(value, list | dict | None) else str(value))]
+Expression = Annotated[Formula, *read_as(to_formula, {"type": "string", "title": "formula"})]
+OneOrMore = BeforeValidator(as_list)
+
+
+class Study(Spec):
+    """The keys of every study."""
+
+    format: Annotated[Count, AfterValidator(_known_format)] = key("Version of the study format.", FORMAT)
+    kind: str = key("Which solver runs the study.")
+    title: Text = key("Shown at the top of every report.", "")
+    seed: Count = key("Fixes the random numbers, so that every run repeats.", 0, ge=0)
+    confidence: Number = key("Level of every interval.", 0.95, ge=0.5, lt=1)
+    checks: Annotated[list[Text], OneOrMore] = key("Conditions on paths under `results`; a false one gives exit code 1.", [])
