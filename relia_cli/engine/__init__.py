@@ -1,0 +1,1 @@
+"""Runs models: blocks, seeds and workers."""

@@ -1,0 +1,87 @@
+"""Where blocks of work run. Results come back in order, so they never depend on the number of workers."""
+
+import itertools
+import os
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+from relia_cli.engine import processes
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+Progress = Callable[[str, int, int | None], None]
+"""Told what is being done, how much of it is done, and the total where that is known."""
+
+
+class Workers(Protocol):
+    def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        """`task` of each item, in order. Both must survive pickling."""
+
+
+class InProcess:
+    """No workers at all."""
+
+    def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        return map(task, items)
+
+
+@dataclass(frozen=True)
+class Resources:
+    workers: Workers = InProcess()
+    progress: Progress = lambda label, done, total: None
+    wants_tables: bool = True
+    """False where only `results` is kept, as in a portfolio, so that work done only for tables can be skipped."""
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_order(submit: Callable[[Item], Future[Outcome]], items: Iterable[Item], ahead: int) -> Iterator[Outcome]:
+    """Keeps `ahead` items in flight, so that memory does not grow with their number."""
+    pending: deque[Future[Outcome]] = deque()
+    try:
+        for item in items:
+            pending.append(submit(item))
+            if len(pending) >= ahead:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+@dataclass(frozen=True)
+class _Threads:
+    """Kernels, NumPy and waiting on programs all release the interpreter lock."""
+
+    pool: ThreadPoolExecutor
+    jobs: int
+
+    def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        rest = iter(items)
+        first = list(itertools.islice(rest, 2))
+        if len(first) < 2:
+            return map(task, first)
+        return in_order(lambda item: self.pool.submit(task, item), itertools.chain(first, rest), 4 * self.jobs)
+
+
+@contextmanager
+def local_workers(jobs: int | None) -> Iterator[Workers]:
+    jobs = jobs or available_cores()
+    if jobs == 1:
+        yield InProcess()
+        return
+    group = processes.Group()
+    pool = ThreadPoolExecutor(jobs, initializer=group.adopt_thread)
+    try:
+        yield _Threads(pool, jobs)
+    finally:
+        group.stop()
+        pool.shutdown(cancel_futures=True)
