@@ -1,0 +1,1 @@
+"""What level for what return period?"""

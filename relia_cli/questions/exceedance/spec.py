@@ -1,0 +1,52 @@
+import math
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from relia_cli.errors import Problems
+from relia_cli.questions.method_spec import MethodsSpec
+from relia_cli.questions.question import Subject
+from relia_cli.study.spec import Count, Invalid, Number, OneOrMore, key, one_of
+
+_DEFAULT_PERIODS = [10.0, 100.0, 1000.0]
+
+
+class ExceedanceSpec(MethodsSpec):
+    output: str | None = key("The output whose frequency curve is wanted; the model's main one if left out.", None)
+    levels: Annotated[list[Number], OneOrMore] = key("Levels whose return period is wanted.", [], max_length=200)
+    return_periods: Annotated[list[Annotated[Number, Field(gt=1, le=1e12)]], OneOrMore] = key(
+        "Years whose level is wanted; 10, 100 and 1000 where neither list is given.", [], max_length=200
+    )
+    events_per_year: Count | None = key("Independent events in every year; 1 if left out.", None, ge=1)
+    rate_per_year: Number | None = key("Mean number of events that arrive at random, instead of events_per_year.", None, gt=0)
+
+    @model_validator(mode="after")
+    def _periods_exist(self) -> Self:
+        one_of(self, "events_per_year", "rate_per_year", optional=True)
+        for period in self.periods:
+            if self.event_probability(period) >= 1:
+                raise Invalid(f"at this rate, no level is exceeded as often as once in {period:g} years", "Ask for longer periods.", "rate_per_year")
+        return self
+
+    @property
+    def periods(self) -> list[float]:
+        return self.return_periods or ([] if self.levels else _DEFAULT_PERIODS)
+
+    def annual_probability(self, per_event: float) -> float:
+        if self.rate_per_year:
+            return -math.expm1(-per_event * self.rate_per_year)
+        return -math.expm1((self.events_per_year or 1) * math.log1p(-per_event)) if per_event < 1 else 1.0
+
+    def event_probability(self, period: float) -> float:
+        hazard = -math.log1p(-1 / period)
+        return hazard / self.rate_per_year if self.rate_per_year else -math.expm1(-hazard / (self.events_per_year or 1))
+
+    def output_of(self, subject: Subject) -> str:
+        return self.output or next(iter(subject.outputs), "")
+
+    def check(self, subject: Subject) -> None:
+        problems = Problems()
+        self.check_methods(subject, problems)
+        with problems.gather("output"):
+            subject.require_names([self.output_of(subject) or "(none)"])
+        problems.raise_any()

@@ -1,0 +1,1 @@
+"""How widely do the outputs spread?"""
