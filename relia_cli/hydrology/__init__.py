@@ -1,0 +1,1 @@
+"""The physics and the economics: arrays in, arrays out."""

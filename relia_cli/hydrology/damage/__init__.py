@@ -1,0 +1,1 @@
+"""Flood damage and what it is worth to avoid it, after Grelot et al. (2013)."""

@@ -1,0 +1,47 @@
+"""The kinds of study. Each is a package whose `solver` module has `STUDY`, its spec, and `prepare`."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Protocol, cast
+
+if TYPE_CHECKING:
+    from relia_cli.engine.workers import Resources
+    from relia_cli.result import Findings
+    from relia_cli.study.context import Context
+    from relia_cli.study.spec import Study
+
+Solve = Callable[["Resources"], "Findings"]
+
+
+class Solver(Protocol):
+    STUDY: type["Study"]
+
+    def prepare(self, study: Any, context: "Context") -> Solve:
+        """Read the data and check all that can be checked without solving."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    purpose: str
+    example: str
+    data_key: tuple[str, ...] = ()
+    """The key that `--data` sets."""
+
+    def solver(self) -> Solver:
+        return cast(Solver, importlib.import_module(f"relia_cli.kinds.{self.name}.solver"))
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("breach", "Outflow of a failing embankment dam.", "ouiqui.yaml --set dam.height_m=12", ("database", "file")),
+        Kind("acb", "Cost-benefit of a flood defence by avoided damage.", "guide.yaml --set discount_rate=0.04", ("assets", "file")),
+        Kind("gr3", "Reliability of a rainfall-runoff model on new floods.", "--data flows.csv --set catchment.area_km2=51.5", ("data", "file")),
+        Kind("forecast", "Forecast errors against an acceptable threshold.", "--data pairs.csv", ("errors", "forecast", "file")),
+        Kind("extremes", "Return levels from a measured record.", "--data levels.csv", ("data", "file")),
+        Kind("lake", "Lake levels from a water balance.", "ijsselmeer.yaml --set pumps.capacity_m3s=500", ("observed", "file")),
+        Kind("custom", "Your own formulas, functions and programs, and chains of models.", "levee.yaml"),
+    )
+}

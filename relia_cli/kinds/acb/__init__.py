@@ -1,0 +1,1 @@
+"""kind: acb, cost-benefit analysis by avoided damage (ACB-DE)."""

@@ -1,0 +1,1 @@
+"""kind: breach, the outflow of a failing embankment dam."""

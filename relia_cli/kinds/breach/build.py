@@ -1,0 +1,75 @@
+"""From the keys of a breach study to its model."""
+
+from typing import Any
+
+import numpy as np
+
+from relia_cli.errors import InputError, Problems
+from relia_cli.hydrology.breach.dams import Pairs
+from relia_cli.hydrology.breach.reservoir import StorageCurve
+from relia_cli.kinds.breach.model import BreachModel
+from relia_cli.kinds.breach.parameters import BreachParameters
+from relia_cli.kinds.breach.spec import BreachModelSpec, CurveSpec, InflowSpec, RatingSpec
+from relia_cli.study.context import Context
+from relia_cli.study.curves import read_curve, read_pairs
+from relia_cli.study.guard import Guarded
+from relia_cli.study.scope import Scope
+
+
+def build_model(unbound: BreachModelSpec, scope: Scope) -> Guarded[BreachModel]:
+    spec, context, problems = scope.bind(unbound), scope.context, Problems()
+    reservoir, tables = spec.reservoir, dict[str, Any]()
+    with problems.gather("reservoir", "curve"):
+        curve = _curve(reservoir.curve, context)
+    if isinstance(reservoir.inflow_m3s, InflowSpec):
+        with problems.gather("reservoir", "inflow_m3s"):
+            tables["inflow_shape"] = _hydrograph(reservoir.inflow_m3s, spec.simulation.duration_h, context)
+    if reservoir.spillway and reservoir.spillway.crest_level_m is None:
+        with problems.gather("reservoir", "spillway"):
+            tables["spillway_rating"] = _rating(reservoir.spillway, ("level_m", "discharge_m3s"), context)
+    if spec.tailwater:
+        with problems.gather("tailwater"):
+            tables["tailwater_rating"] = _rating(spec.tailwater, ("discharge_m3s", "level_m"), context)
+    if spec.breach.trigger_level_m and spec.simulation.scheme == "explicit":
+        problems.add("the explicit scheme has no trigger", "Use scheme: accurate.", key=("breach", "trigger_level_m"))
+    names = [reach.name for reach in spec.downstream]
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            problems.add("two reaches have this name", "Rename one.", key=("downstream", index, "name"))
+    with problems.gather():
+        parameters = BreachParameters.bind(spec, scope)
+    problems.raise_any()
+    return scope.guard(BreachModel(spec, curve, tables, parameters))
+
+
+def _curve(spec: CurveSpec, context: Context) -> StorageCurve:
+    if spec.law == "table":
+        volumes, levels = read_curve(spec, ("volume_hm3", "level_m"), context)
+        if volumes[0] < 0:
+            raise InputError("a volume is negative", "Start the table at 0 or above.")
+        return StorageCurve("table", volumes_hm3=volumes, levels_m=levels)
+    if spec.law == "polynomial":
+        return StorageCurve("polynomial", coefficients=np.array(spec.coefficients))
+    return StorageCurve("logarithmic" if spec.law == "logarithmic" else "power")
+
+
+def _hydrograph(spec: InflowSpec, duration_h: float, context: Context) -> Pairs:
+    is_listed = spec.file is None or spec.time_h is not None
+    hours, flows = read_pairs(spec, ("time_h", "discharge_m3s"), context) if is_listed else spec.read(context)
+    if hours[0] != 0 or flows.min() < 0 or not flows.any():
+        raise InputError("the hydrograph must start at time 0, and its flows must be 0 or more", "Correct it, or give inflow_m3s: 0.")
+    if hours[-1] > duration_h:
+        later = flows[hours > duration_h].max()
+        if later > np.interp(duration_h, hours, flows):
+            raise InputError(
+                f"the inflow still rises after the simulation ends at {duration_h:g} h", f"Set simulation.duration_h to {hours[-1]:g} or more."
+            )
+        context.warnings.append(f"The inflow lasts {hours[-1]:g} h, but only simulation.duration_h = {duration_h:g} h of it is used.")
+    return 3600 * hours, flows / flows.max() if spec.peak_m3s else flows
+
+
+def _rating(spec: RatingSpec, names: tuple[str, str], context: Context) -> Pairs:
+    rating = read_curve(spec, names, context, may_be_flat=True)
+    if rating[names.index("discharge_m3s")][0] != 0:
+        raise InputError("the rating does not start at a discharge of 0", "Extend it down to the level at which the flow starts.")
+    return rating

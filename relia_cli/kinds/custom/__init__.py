@@ -1,0 +1,1 @@
+"""kind: custom, a chain of formulas, functions, programs and built-in models."""

@@ -1,0 +1,1 @@
+"""kind: extremes, frequency analysis of a record."""

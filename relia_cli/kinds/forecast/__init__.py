@@ -1,0 +1,1 @@
+"""kind: forecast, the reliability of forecasts against an acceptable error."""

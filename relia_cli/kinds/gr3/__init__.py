@@ -1,0 +1,1 @@
+"""kind: gr3, the reliability of a rainfall-runoff model."""

@@ -1,0 +1,1 @@
+"""kind: lake, a lake's highest level from its water balance."""
