@@ -1,0 +1,1 @@
+"""The command line: commands, exit codes and progress. No arithmetic."""

@@ -1,0 +1,164 @@
+"""The commands that solve nothing."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+from click.shell_completion import get_completion_class
+
+from relia_cli.cli.messages import emit, pipe_may_close, report_error, tell, worst
+from relia_cli.cli.options import FILE, FOLDER, Options, debug_option, example, study_options
+from relia_cli.display import printable
+from relia_cli.kinds import KINDS
+
+_SHOWN_DIFFERENCES = 50
+_text_or_json = click.option("--format", "output_format", type=click.Choice(["text", "json"]), default="text")
+
+
+def _print_grid(title: str, header: list[str], rows: Any) -> None:
+    from relia_cli.report.terminal import console_for, print_grid
+    from relia_cli.result import Grid
+
+    with pipe_may_close(sys.stdout.fileno):
+        print_grid(console_for(sys.stdout), Grid(title, header, rows))
+
+
+@click.command(epilog=example("relia validate studies/*.yaml"))
+@click.argument("studies", nargs=-1, required=True, type=FILE, metavar="STUDY...")
+@study_options
+def validate(studies: tuple[str, ...], **given: Any) -> int:
+    """Find every error in studies and their data, without solving."""
+    from dataclasses import replace
+
+    from relia_cli.cli import inputs
+    from relia_cli.errors import InputError
+    from relia_cli.runner.run import prepare
+
+    options = Options(**given)
+    # Validating runs no step, so it needs no consent.
+    permissions, codes = replace(inputs.permissions_of(options), allow_exec=True, cache_dir=None), []
+    for study in studies:
+        try:
+            prepared = prepare(inputs.load(study, options, permissions), permissions)
+        except InputError as error:
+            codes.append(report_error(error))
+            continue
+        if not options.quiet:
+            for warning in dict.fromkeys(prepared.context.warnings):
+                tell("warning", warning)
+            emit([f"{printable(study)}: valid {prepared.study.kind} study\n"])
+    return worst(codes)
+
+
+def _example_names(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
+    from relia_cli.runner.examples import list_examples
+
+    return [name for name, _, _ in list_examples() if name.startswith(typed)]
+
+
+@click.command(epilog=example("relia init ouiqui"))
+@click.argument("name", required=False, shell_complete=_example_names)
+@click.option("--out", type=FOLDER, default=".", metavar="DIR", help="Folder to copy into.  [default: this one]")
+@debug_option
+def init(name: str | None, out: Path, debug: bool) -> None:
+    """Copy a commented example with its data; without NAME, list them."""
+    from relia_cli.runner.examples import copy_example, list_examples
+
+    if name is None:
+        _print_grid("Examples: copy one with `relia init NAME`", ["name", "kind", "title"], list_examples())
+        return
+    files = copy_example(name, out)
+    emit(f"{printable(str(file))}\n" for file in files)
+    tell("next", f"relia run {files[0]}" + (" --allow-exec" if "--allow-exec" in files[0].read_text(encoding="utf-8") else ""))
+
+
+@click.command(epilog=example("relia schema breach > breach.schema.json"))
+@click.argument("kind", required=False, type=click.Choice(list(KINDS)), metavar="[KIND]")
+@click.option("--format", "output_format", type=click.Choice(["json", "markdown"]), default="json")
+@debug_option
+def schema(kind: str | None, output_format: str, debug: bool) -> None:
+    """Print the JSON Schema of studies, for completion in editors."""
+    from relia_cli.runner.reference import reference_page
+    from relia_cli.runner.schema import study_schema
+
+    emit([reference_page(kind) if output_format == "markdown" else json.dumps(study_schema(kind), indent=2) + "\n"])
+
+
+@click.command(epilog=example("relia inspect levels.csv", "relia inspect levels.csv --set date_order=day_first"))
+@click.argument("file", type=FILE)
+@_text_or_json
+@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="A key of a table, such as decimal=comma.")
+@debug_option
+def inspect(file: str, output_format: str, settings: tuple[str, ...], debug: bool) -> None:
+    """Show how a data file is read."""
+    from relia_cli.cli.inputs import read_argument
+    from relia_cli.study.context import Context, FileSpec
+    from relia_cli.study.overrides import parse_assignment
+    from relia_cli.study.validation import validate
+    from relia_cli.tables.description import describe
+
+    name, content = read_argument(file)
+    spec = validate(FileSpec, {key[-1]: value for key, value in map(parse_assignment, settings)} | {"file": name})
+    found = describe(Context(Path(), supplied={name: content}).table(spec))
+    if output_format == "json":
+        emit([json.dumps(found, indent=2) + "\n"])
+    else:
+        dialect = ", ".join(f"{key} {value or 'none'}".replace("_", " ") for key, value in found["dialect"].items())
+        rows = [["" if cell is None else str(cell)[:40] for cell in column.values()] for column in found["columns"]]
+        _print_grid(f"{name}: {found['rows']:,} rows; {dialect}", ["name", "type", "count", "min", "max"], rows)
+    for warning in found["warnings"]:
+        tell("warning", warning)
+
+
+@click.command(epilog=example("relia report results/ouiqui"))
+@click.argument("folder", type=click.Path(path_type=Path), metavar="DIR")
+@debug_option
+def report(folder: Path, debug: bool) -> None:
+    """Write report.html from stored results, without solving again."""
+    from relia_cli.report import html
+    from relia_cli.report.store import store
+    from relia_cli.report.stored import read_result
+
+    html.require_extra()
+    store(folder, html.report_files(read_result(folder)), keep_others=True)
+    emit([f"{printable(str(folder / html.PAGE))}\n"])
+
+
+@click.command(epilog=example("relia compare baseline/ouiqui results/ouiqui --tolerance 0.01"))
+@click.argument("first", type=click.Path(path_type=Path), metavar="A")
+@click.argument("second", type=click.Path(path_type=Path), metavar="B")
+@click.option("--tolerance", type=click.FloatRange(0), default=1e-9, metavar="X", show_default=True, help="Relative change to allow; 0.01 is 1%.")
+@click.option("--absolute", type=click.FloatRange(0), default=0.0, metavar="X", help="Absolute change to allow, for values near 0.")
+@click.option("--tables", is_flag=True, help="Compare the CSV tables too.")
+@_text_or_json
+@debug_option
+def compare(first: Path, second: Path, tolerance: float, absolute: float, tables: bool, output_format: str, debug: bool) -> int:
+    """Exit with 1 where results have moved between two runs.
+
+    A and B are results folders, or their result.json.
+    """
+    from relia_cli.runner import compare as comparison
+
+    moved = comparison.compare(first, second, comparison.Tolerance(tolerance, absolute), tables=tables)
+    if output_format == "json":
+        emit([json.dumps({"differences": [vars(item) for item in moved]}, indent=2) + "\n"])
+    elif moved:
+        rows = [[item.path, json.dumps(item.first), json.dumps(item.second)] for item in moved[:_SHOWN_DIFFERENCES]]
+        _print_grid(f"{len(moved):,} values have moved by more than {tolerance:g} of their size", ["path", "A", "B"], rows)
+    else:
+        emit([f"The results agree within {tolerance:g} of their size.\n"])
+    return 1 if moved else 0
+
+
+@click.command(epilog=example('eval "$(relia completion bash)"'))
+@click.argument("shell", type=click.Choice(["bash", "zsh", "fish"]))
+@click.pass_context
+def completion(context: click.Context, shell: str) -> None:
+    """Print the script that turns on completion in a shell."""
+    if script := get_completion_class(shell):
+        emit([script(context.find_root().command, {}, "relia", "_RELIA_COMPLETE").source() + "\n"])
+
+
+COMMANDS = (validate, init, schema, inspect, report, compare, completion)

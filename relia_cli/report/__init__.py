@@ -1,0 +1,1 @@
+"""Renders and stores any result. It knows no kind."""

@@ -1,0 +1,1 @@
+"""Study in, result out, for the command line and for Python alike."""

@@ -1,0 +1,163 @@
+"""One study, from its source to its result."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from relia_cli import __version__
+from relia_cli.engine.cache import default_cache_dir
+from relia_cli.engine.workers import Resources, Workers, local_workers
+from relia_cli.errors import InputError, Problems, suggest
+from relia_cli.figures import Figure
+from relia_cli.kinds import KINDS, Kind, Solve
+from relia_cli.result import Check, Findings, Result, plain
+from relia_cli.runner.checks import Condition, PathError
+from relia_cli.runner.source import Source
+from relia_cli.study.context import Context, public_name
+from relia_cli.study.overrides import parse_key
+from relia_cli.study.spec import Study
+from relia_cli.study.validation import as_written, validate
+
+
+@dataclass(frozen=True)
+class Permissions:
+    """What the caller, not the study, decides."""
+
+    allow_exec: bool = False
+    cache_dir: Path | None = None
+    supplied: Mapping[str, bytes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A study that has passed every check that needs no solving."""
+
+    source: Source
+    study: Study
+    context: Context
+    solver: Solve
+    conditions: list[Condition]
+
+    def solve(self, resources: Resources) -> Result:
+        with self.source.placing_errors():
+            findings = self.solver(resources)
+            undefined: list[str] = []
+            results = plain(findings.results, undefined)
+            checks = self._checks(results, findings)
+        if undefined:
+            findings.warnings.append(f"These come out infinite or undefined, and so are null: {', '.join(undefined[:10])}.")
+        return Result(
+            kind=self.study.kind,
+            title=self.study.title,
+            provenance={
+                "version": __version__,
+                "seed": self.study.seed,
+                "study_sha256": self.source.sha256,
+                "data_sha256": self.context.hashes(),
+            },
+            study=without_machine_paths(as_written(self.study)),
+            results=results,
+            checks=checks,
+            warnings=list(dict.fromkeys(self.context.warnings + findings.warnings)),
+            failures=list(dict.fromkeys(findings.failures)),
+            summary=findings.summary,
+            headlines=findings.headlines,
+            method=findings.method,
+            tables={name: table for name, table in findings.tables.items() if table.columns},
+            figures=[figure for figure in findings.figures if _has_data(figure, findings)],
+        )
+
+    def _checks(self, results: Mapping[str, Any], findings: Findings) -> list[Check]:
+        problems, checks = Problems(), []
+        for index, condition in enumerate(self.conditions):
+            with problems.gather("checks", index):
+                try:
+                    checks.append(condition.evaluate(results))
+                except PathError:
+                    # A failed computation, not the user, may be why the path is missing.
+                    if not findings.failures:
+                        raise
+                    checks.append(Check(condition.text, False, None))
+        problems.raise_any()
+        return checks
+
+
+def _has_data(figure: Figure, findings: Findings) -> bool:
+    return all(layer.table in findings.tables and findings.tables[layer.table].size for layer in figure.layers)
+
+
+def without_machine_paths(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: item if name == "title" else without_machine_paths(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return [without_machine_paths(item) for item in value]
+    return public_name(value) if isinstance(value, str) else value
+
+
+def kind_of(source: Source) -> Kind:
+    name = source.document.data.get("kind")
+    if isinstance(name, str) and name in KINDS:
+        return KINDS[name]
+    with source.placing_errors():
+        problems = Problems()
+        with problems.gather():
+            # A newer format may have newer kinds, and is then the real reason.
+            validate(Study, {"kind": "", "format": source.document.data.get("format", 1)})
+        problems.add("this is missing" if name is None else "there is no such kind", suggest(str(name or ""), KINDS), key=("kind",))
+        raise InputError.of(problems.found)
+
+
+def prepare(source: Source, permissions: Permissions) -> Prepared:
+    """Validate a study and read its data. Raises one `InputError` with all the faults that can be found."""
+    solver = kind_of(source).solver()
+    context = Context(source.folder, permissions.allow_exec, permissions.cache_dir, permissions.supplied)
+    problems, conditions = Problems(), []
+    problems.found += source.document.problems
+    written = source.document.data.get("checks") or []
+    for index, text in enumerate(written if isinstance(written, list) else [written]):
+        with problems.gather("checks", index):
+            conditions.append(Condition.parse(str(text)))
+    with source.placing_errors():
+        with problems.gather():
+            study = validate(solver.STUDY, source.document.data)
+            solve = solver.prepare(study, context)
+        problems.raise_any()
+    return Prepared(source, study, context, solve, conditions)
+
+
+@contextmanager
+def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    if scheduler is None:
+        with local_workers(jobs) as workers:
+            yield workers
+    else:
+        from relia_cli.engine.cluster import cluster_workers
+
+        with cluster_workers(scheduler) as workers:
+            yield workers
+
+
+def run_study(
+    study: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    allow_exec: bool = False,
+    cache: bool | str | os.PathLike[str] = True,
+) -> Result:
+    """Solve a study, given its file or its keys. It writes no report.
+
+    `overrides` maps keys such as "dam.height_m" to values. `cache` is a folder, or whether to use the
+    user's own. Raises `InputError` for a wrong study; a computation that fails is listed in `Result.failures`.
+    """
+    source = Source.of(study) if isinstance(study, Mapping) else Source.read(Path(study))
+    for name, value in Source.of(overrides or {}).document.data.items():
+        source = source.with_value(parse_key(name), value, ("overrides", None))
+    cache_dir = (default_cache_dir() if cache else None) if isinstance(cache, bool) else Path(cache)
+    prepared = prepare(source, Permissions(allow_exec, cache_dir))
+    with open_workers(jobs, scheduler) as workers:
+        return prepared.solve(Resources(workers))
