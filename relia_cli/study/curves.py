@@ -24,11 +24,13 @@ class SeriesSpec(FileSpec):
     time: Text | None = key("Column of dates, or one called time_h, time_d, time_min or time_s.", None)
     value: Text | None = key("Column of the values, where there are several.", None)
 
-    def read(self, context: Context) -> tuple[FloatArray, FloatArray]:
-        """Hours from the start, and the values."""
-        hours, values = hours_and_values(context.table(self), self.time, self.value)
+    def read(self, context: Context) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
+        """Hours from the start, the values, and the start in UTC where the series is dated."""
+        hours, values, start = hours_and_values(context.table(self), self.time, self.value)
+        if len(hours) < 2:
+            raise InputError("a series needs two rows or more", "Check the file.")
         require_rising("the time", hours)
-        return hours, values
+        return hours, values, start
 
 
 def read_curve(spec: FileSpec, names: tuple[str, str], context: Context, *, may_be_flat: bool = False) -> tuple[FloatArray, FloatArray]:

@@ -96,8 +96,8 @@ def curve_columns(table: DataTable, names: Sequence[str]) -> list[FloatArray]:
     return [column[::-1].copy() for column in columns] if columns[0][0] > columns[0][-1] else columns
 
 
-def hours_and_values(table: DataTable, time: str | None, value: str | None) -> tuple[FloatArray, FloatArray]:
-    """A series against hours: from its first date, or from a column such as time_h or time_d."""
+def hours_and_values(table: DataTable, time: str | None, value: str | None) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
+    """A series against hours, from a column such as time_h or from its first date, and that date."""
     hours_in = {"time_h": 1.0, "time_d": 24.0, "time_min": 1 / 60, "time_s": 1 / 3600}
     time = time or next(filter(None, map(table.find, hours_in)), None) or time_column(table, None)
     if time is None:
@@ -105,9 +105,9 @@ def hours_and_values(table: DataTable, time: str | None, value: str | None) -> t
     values = table.numbers(value_column(table, value, table.require(time)), missing="refuse")
     if table.type_of(time) == "date":
         ordered = timeline(table, time)
-        return (ordered.times - ordered.times[0]) / np.timedelta64(1, "h"), values[ordered.rows]
+        return (ordered.times - ordered.times[0]) / np.timedelta64(1, "h"), values[ordered.rows], ordered.times[0] - np.timedelta64(ordered.offset_s or 0, "s")
     factor = next((hours for name, hours in hours_in.items() if fold(name) == fold(time)), None)
     if factor is None:
         raise table.fault(None, f"the unit of column {time} is not known", f"Name it one of {', '.join(hours_in)}.")
     hours = factor * table.numbers(time, missing="refuse")
-    return (hours[::-1].copy(), values[::-1].copy()) if hours[0] > hours[-1] else (hours, values)
+    return (hours[::-1].copy(), values[::-1].copy(), None) if hours[0] > hours[-1] else (hours, values, None)

@@ -68,6 +68,12 @@ class _State(NamedTuple):
 
 
 @_inner
+def _higher(first: tuple[float, float], second: tuple[float, float]) -> tuple[float, float]:
+    """Of two values, each with its time."""
+    return second if second[0] > first[0] else first
+
+
+@_inner
 def _segment(x: float, knots: FloatArray) -> int:
     lower, upper = 0, len(knots) - 1
     while upper - lower > 1:
@@ -252,7 +258,7 @@ def _volume_between(before: _State, after: _State, time: float) -> float:
 def _fullest_between(before: _State, after: _State) -> tuple[float, float]:
     """The largest volume in a step, and its time."""
     if not before.inflow - before.outflow > 0 > after.inflow - after.outflow:
-        return max((before.volume, before.time), (after.volume, after.time))
+        return _higher((before.volume, before.time), (after.volume, after.time))
     lower, upper = before.time, after.time
     for _ in range(25):
         left, right = upper - _GOLDEN * (upper - lower), lower + _GOLDEN * (upper - lower)
@@ -264,7 +270,7 @@ def _fullest_between(before: _State, after: _State) -> tuple[float, float]:
 @_inner
 def _peak_between(dam: Any, shared: Shared, before: _State, after: _State, record: float) -> tuple[float, float]:
     """The largest outflow in a step and its time, searched for only where it could beat the `record`."""
-    at_end = max((before.outflow, before.time), (after.outflow, after.time))
+    at_end = _higher((before.outflow, before.time), (after.outflow, after.time))
     if at_end[0] < 0.6 * record:
         return at_end
     span = after.time - before.time
@@ -286,7 +292,7 @@ def _peak_between(dam: Any, shared: Shared, before: _State, after: _State, recor
             lower, left, at_left = left, right, at_right
             right = lower + _GOLDEN * (upper - lower)
             at_right = _dormand_prince(dam, shared, before, right)[1]
-    return max(at_end, (at_left, before.time + left), (at_right, before.time + right))
+    return _higher(at_end, _higher((at_left, before.time + left), (at_right, before.time + right)))
 
 
 @_inner

@@ -55,7 +55,7 @@ def _curve(spec: CurveSpec, context: Context) -> StorageCurve:
 
 def _hydrograph(spec: InflowSpec, duration_h: float, context: Context) -> Pairs:
     is_listed = spec.file is None or spec.time_h is not None
-    hours, flows = read_pairs(spec, ("time_h", "discharge_m3s"), context) if is_listed else spec.read(context)
+    hours, flows = read_pairs(spec, ("time_h", "discharge_m3s"), context) if is_listed else spec.read(context)[:2]
     if hours[0] != 0 or flows.min() < 0 or not flows.any():
         raise InputError("the hydrograph must start at time 0, and its flows must be 0 or more", "Correct it, or give inflow_m3s: 0.")
     if hours[-1] > duration_h:

@@ -113,8 +113,8 @@ def _threshold_range(slack: float, estimate: Estimate) -> tuple[float, float]:
 
 def _tabulate(found: Answer, results: dict[str, Any], output: str, unit: str) -> None:
     layers = []
-    for name in ("return_levels", "levels"):
-        rows = [{"method": method} | row | {"event": row["event"] or {}} for method, entry in results.items() for row in entry[name]]
+    for key, name in (("return_levels", "return_levels"), ("levels", "return_periods")):
+        rows = [{"method": method} | row | {"event": row["event"] or {}} for method, entry in results.items() for row in entry[key]]
         units = dict.fromkeys(("level", "interval_lower", "interval_upper") if name == "return_levels" else ("level",), unit)
         found.tables[name] = Table.from_rows(rows, units | {"return_period": "years"})
         answered = {row["method"]: row for row in rows if row["level"] is not None and row["return_period"]}

@@ -1,0 +1,1 @@
+"""The water balance of a lake with sluices to a tidal sea."""

@@ -1,0 +1,62 @@
+"""From a record to its extremes. Times are sorted, and values are all present."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relia_cli.model import FloatArray
+
+Times = NDArray[np.datetime64]
+YEAR_D = 365.25
+_DAY = np.timedelta64(1, "D")
+
+
+@dataclass(frozen=True)
+class Years:
+    """Every year from the first of a record to its last. A water year is named for the year in which it ends."""
+
+    years: NDArray[np.int64]
+    coverage: FloatArray
+    rows: NDArray[np.intp]
+    """The row of each year's maximum; -1 for a year without data."""
+
+
+def typical_step_d(times: Times) -> float:
+    return float(np.median(np.diff(times) / _DAY)) if len(times) > 1 else YEAR_D
+
+
+def covered_days(times: Times) -> FloatArray:
+    """The time that each value stands for: the step around it, which may change along the record, but not a gap."""
+    if len(times) < 2:
+        return np.zeros(len(times))
+    steps = np.diff(times) / _DAY
+    steps = np.append(steps, steps[-1])
+    chunks = np.array_split(steps, max(len(steps) // 25, 1)) if np.ptp(steps) else [steps]
+    usual = np.concatenate([np.full(len(chunk), np.sort(chunk)[len(chunk) // 2]) for chunk in chunks])
+    # Readings a day apart still cover a day, and months differ in length.
+    return np.where(steps <= np.maximum(1.5 * usual, 1.0), steps, usual)
+
+
+def year_of(times: Times, start_month: int = 1) -> NDArray[np.int64]:
+    months = times.astype("datetime64[M]").astype(np.int64) + (13 - start_month) % 12
+    return np.asarray(months // 12 + 1970)
+
+
+def annual_maxima(times: Times, values: FloatArray, start_month: int = 1) -> Years:
+    own = year_of(times, start_month)
+    years = np.arange(own[0], own[-1] + 1)
+    bounds = np.searchsorted(own, np.append(years, years[-1] + 1))
+    rows = [start + np.argmax(values[start:stop]) if stop > start else -1 for start, stop in zip(bounds, bounds[1:], strict=False)]
+    days = np.bincount(own - own[0], covered_days(times))
+    return Years(years, np.minimum(days / 365, 1), np.array(rows, dtype=np.intp))
+
+
+def peaks_over_threshold(times: Times, values: FloatArray, threshold: float, separation_d: float) -> NDArray[np.intp]:
+    """The row of the highest value in each cluster. Exceedances more than `separation_d` apart start a new one."""
+    over = np.flatnonzero(values > threshold)
+    if not separation_d or not len(over):
+        return over
+    clusters = np.cumsum(np.append(True, np.diff(times[over]) / _DAY > separation_d))
+    order = np.lexsort((-values[over], clusters))
+    return over[order[np.flatnonzero(np.diff(clusters[order], prepend=0))]]
