@@ -14,7 +14,7 @@ _UNITS = {
     "deg": "°",
     **{unit: unit for unit in ("km", "m", "cm", "mm", "years", "d", "h", "min", "s")},
 }
-_UNIT_SUFFIX = re.compile(rf"_({'|'.join(_UNITS)})(?:_lower|_upper)?$")
+_UNIT_SUFFIX = re.compile(rf"_({'|'.join(_UNITS)})(?=(?:_interval_lower|_interval_upper)?$)")
 # Control characters other than tab and line feed, and the marks that reorder text on screen.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 

@@ -1,0 +1,9 @@
+# A record that breaks the method's assumption: a large lake remembers last year, so relia warns.
+# Measured: the mean level of each year, 1918-2009. These are means, not maxima.
+kind: extremes
+title: Lake Michigan-Huron yearly mean levels
+
+data: {file: data/lake_michigan_huron_annual_mean.csv}
+distributions: [gev, pearson3]
+estimator: lmoments
+return_periods: [10, 50, 100]
