@@ -41,7 +41,7 @@ def number(value: float | None, unit: str = "", digits: int = 4) -> str:
         text = f"{value:,.{decimals}f}"
         text = text.rstrip("0").removesuffix(".") if decimals else text
     else:
-        text = re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.{max(digits - 2, 1)}e}")
+        text = re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.{min(digits, 4) - 1}e}")
     return f"{text} {unit}".rstrip()
 
 

@@ -83,10 +83,10 @@ class BreachModel:
             outputs["trigger_margin_m"] = dams.trigger_level_m - dams.curve.level(outcomes.unbreached_volume_m3)
             outputs |= {"breached": np.isfinite(outcomes.start_s).astype(float), "breach_time_h": outcomes.start_s / 3600}
         faults += outcome_faults(dams, outcomes)
-        if self.spec.downstream:
-            routed = route_downstream(self.spec.downstream, dams, outcomes, inputs)
-            outputs, faults = outputs | routed.outputs, faults + routed.faults
-        return blanked(outputs, faults), faults
+        if not self.spec.downstream:
+            return blanked(outputs, faults), faults
+        routed = route_downstream(self.spec.downstream, dams, outcomes, inputs)
+        return blanked(outputs | blanked(routed.outputs, routed.faults), faults), faults + routed.faults
 
     def dams(self, inputs: Samples) -> Dams:
         def value(quantity: Quantity | None, default: Any = 0.0) -> Any:

@@ -16,10 +16,12 @@ from relia_cli.probability.reliability.design_point import Tangent, search
 from relia_cli.probability.reliability.problem import UNDEFINED, Estimate, Goal, LimitState, NoAnswerError, Stratum
 
 _MOST_RESTARTS = 8
-_CHECK_SAMPLES = 150
-_TOLERATED_RATIO = 1.15
+_CHECK_SAMPLES = 200
+_TOLERATED_RATIO = 1.1
 _RELEVANT_SHARE = 0.01
 _OUT_OF_REACH = 9.0
+_BETA_TOLERANCE = 5e-3
+_BETA_JUMP = 0.05
 
 Approximation = Callable[[LimitState, float, Tangent], dict[str, float]]
 """The probability at a design point, under "pf", and any variants of it."""
@@ -35,6 +37,8 @@ class _Branch:
     tangents: list[Tangent] = field(default_factory=list)
     is_beyond_reach: bool = False
     """No design point was found, but neither was any point on the other side of the threshold."""
+    has_stray_region: bool = False
+    """The scan crossed the boundary in a direction far from every design point."""
 
     def __post_init__(self) -> None:
         self.at_origin = self.limit.at(np.zeros(self.limit.dimension))
@@ -74,13 +78,16 @@ class _Branch:
             if restarts < _MOST_RESTARTS and all(side * (known.alpha @ start - known.beta) < 0 for known in self.tangents):
                 restarts += 1
                 self._try(threshold, start)
+        self.has_stray_region = any(all(side * known.alpha @ start < 0.5 * np.linalg.norm(start) for known in self.tangents) for start in crossed)
 
     def sampled(self, threshold: float, count: int) -> tuple[float, float, float]:
         """The probability by importance sampling around the design points, its error, and its undefined part."""
-        centres = np.array([tangent.point for tangent in self.tangents])
+        # Where the origin fails, the safe side may lie all around it, far from any design point.
+        is_inverted = self.tangents[0].beta < 0
+        centres = np.array([tangent.point for tangent in self.tangents] + [np.zeros(self.limit.dimension)] * is_inverted)
         points = centres[np.arange(count * len(centres)) % len(centres)] + self.rng.standard_normal((count * len(centres), centres.shape[1]))
         weights = len(centres) * np.exp(-logsumexp(points @ centres.T - np.square(centres).sum(axis=1) / 2, axis=1))
-        values, is_inverted = self.limit(points), self.tangents[0].beta < 0
+        values = self.limit(points)
         beyond = weights * ((values <= threshold) != is_inverted)
         undefined = float(np.mean(weights * (values == UNDEFINED)))
         return float(abs(is_inverted - beyond.mean())), float(beyond.std() / math.sqrt(len(beyond))), undefined
@@ -136,6 +143,8 @@ def _with_geometry(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> E
         alpha = mean / np.linalg.norm(mean) if np.any(mean) else embedded(leading, alpha) - embedded(leading, 0 * alpha)
     betas = ", ".join(f"{tangent.beta:.3g}" for tangent in others)
     warnings = (f"there are further design points (beta {betas}), which pf leaves out; choose auto",) if others else ()
+    if leading.has_stray_region and not others and len(leading.tangents) == 1:
+        warnings = ("the boundary also passes in another direction, where no design point was found; choose auto",)
     return replace(estimate, design_points=points, alpha=alpha, warnings=warnings)
 
 
@@ -151,7 +160,7 @@ def _checked(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> Estimat
             count = max(round(_CHECK_SAMPLES * share / estimate.pf), 40)
             pf, error, lacking = np.multiply(branch.stratum.probability, branch.sampled(estimate.threshold, count))
             sampled, variance, undefined = sampled - share + pf, variance + error**2, undefined + lacking
-    margin = 3 * math.sqrt(variance)
+    margin = 2.5 * math.sqrt(variance)
     if (sampled - margin) / _TOLERATED_RATIO <= estimate.pf <= (sampled + margin) * _TOLERATED_RATIO:
         return replace(estimate, undefined=undefined)
     doubt = (
@@ -162,21 +171,30 @@ def _checked(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> Estimat
 
 
 def _for_probability(branches: list[_Branch], approximate: Approximation, probability: float) -> Estimate:
-    """The threshold by Newton's method on beta, whose slope is one over that of g."""
+    """Follow the design points to the threshold, scan for others there, and go on if that changes the answer."""
     wanted, likeliest = -float(ndtri(probability)), max(branches, key=lambda branch: branch.stratum.probability)
-    threshold = likeliest.at_origin if not likeliest.tangents else likeliest.limit.at(likeliest.tangents[0].point)
-    lower, upper, thorough = -math.inf, math.inf, False
-    for _ in range(25):
-        estimate = _at(branches, approximate, threshold, thorough)
-        excess = estimate.beta - wanted
-        if abs(excess) < 2e-3 and thorough:
+    threshold = likeliest.limit.at(likeliest.tangents[0].point) if likeliest.tangents else likeliest.at_origin
+    for _ in range(3):
+        threshold = _follow(branches, approximate, threshold, wanted)
+        estimate = _at(branches, approximate, threshold)
+        if abs(estimate.beta - wanted) < _BETA_JUMP:
             return replace(estimate, pf=probability)
-        lower, upper = (-math.inf, math.inf) if thorough else (threshold, upper) if excess > 0 else (lower, threshold)
-        thorough = abs(excess) < 2e-3
-        leading = max((branch for branch in branches if branch.tangents), key=lambda branch: branch.stratum.probability * ndtr(-branch.tangents[0].beta), default=None)
-        if leading is None:
+    raise NoAnswerError("its probability jumps past the one asked for; choose auto")
+
+
+def _follow(branches: list[_Branch], approximate: Approximation, threshold: float, wanted: float) -> float:
+    """Newton's method on beta, whose slope is one over that of g, inside a bracket."""
+    lower, upper = -math.inf, math.inf
+    for _ in range(25):
+        excess = _at(branches, approximate, threshold, thorough=False).beta - wanted
+        located = [branch for branch in branches if branch.tangents]
+        if not located:
             break
-        threshold += float(np.clip(excess, -1.5, 1.5)) * leading.tangents[0].slope
-        if not lower < threshold < upper and math.isfinite(lower + upper):
+        slope = max(located, key=lambda branch: branch.stratum.probability * ndtr(-branch.tangents[0].beta)).tangents[0].slope
+        lower, upper = (threshold, upper) if excess > 0 else (lower, threshold)
+        threshold += float(np.clip(excess, -1.5, 1.5)) * slope
+        if not lower <= threshold <= upper:
             threshold = (lower + upper) / 2
+        if min(abs(excess), (upper - lower) / slope) < _BETA_TOLERANCE:
+            return threshold
     raise NoAnswerError("it found no level with this probability; choose auto")

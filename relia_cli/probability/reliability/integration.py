@@ -16,10 +16,10 @@ from relia_cli.probability.reliability.lines import LineCurve, Segments
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, NoAnswerError
 
 MAX_DIMENSION = 6
-_FIRST_SPACING = {0: 1.0, 1: 0.1, 2: 0.1, 3: 0.6, 4: 1.2, 5: 1.5, 6: 1.8}
+_FIRST_SPACING = {0: 1.0, 1: 0.1, 2: 0.3, 3: 0.6, 4: 1.2, 5: 1.5, 6: 1.8}
 _OUTER_MASS = 1e-15
 _NEGLECTED_SHARE = 3e-4
-_LEAST_ERROR = 5e-4
+_LEAST_ERROR = 1e-3
 _MOST_GRIDS = 12
 
 
@@ -73,7 +73,7 @@ class _Grid:
 
     def scan(self, spacing: float, radius: float) -> Segments:
         reach = np.sqrt(radius**2 - np.square(self.offsets).sum(axis=1))
-        counts = np.ceil(2 * reach / min(max(spacing, 0.02), 0.75)).astype(int) + 1 if len(self.axes) else np.ones(1, dtype=int)
+        counts = np.ceil(2 * reach / min(max(spacing, 0.25 if len(self.axes) > 1 else 0.02), 0.75)).astype(int) + 1 if len(self.axes) else np.ones(1, dtype=int)
         line = np.repeat(np.arange(len(counts)), counts)
         node = np.arange(len(line)) - np.repeat(np.cumsum(counts) - counts, counts)
         return Segments.scan(self.probe, line, reach[line] * (2 * node / np.maximum(counts[line] - 1, 1) - 1), -math.inf)

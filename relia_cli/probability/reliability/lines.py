@@ -14,7 +14,7 @@ from relia_cli.model import FloatArray
 from relia_cli.probability.reliability.curve import Curve, grouped_cov
 from relia_cli.probability.reliability.problem import HUGE, UNDEFINED
 
-_ROOT_TOLERANCE = 0.004
+_ROOT_TOLERANCE = 0.001
 _MOST_SPLITS = 40
 
 Measure = Callable[[FloatArray, FloatArray], FloatArray]

@@ -1,0 +1,25 @@
+"""`make bench`: every figure is a ratio to a peer in the same run, after a check that both computed the same thing."""
+
+import importlib
+import os
+import sys
+
+# As the command line does, before NumPy loads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+TOPICS = ("breach", "reliability", "sensitivity", "damage", "runoff", "lake", "extremes", "tables", "batch", "start_up")
+
+
+def main(topics):
+    missed = 0
+    for topic in topics or TOPICS:
+        print(f"\n{topic}", flush=True)
+        for figure in importlib.import_module(f"tests.benchmarks.{topic}").run():
+            print(figure, flush=True)
+            missed += not figure.is_met
+    print(f"\n{missed} target(s) missed")
+    return 1 if missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
