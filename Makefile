@@ -17,6 +17,7 @@ lint: .venv/installed-dev
 
 # `make bench ONLY="breach lake"` runs some of them.
 bench: .venv/installed-bench
+	$(BIN)/python -m compileall -q relia_cli
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
 docs: .venv/installed
@@ -27,8 +28,10 @@ $(BIN)/pip:
 
 .venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q relia_cli
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable ".[plot,excel,geo,cluster,$*]"
+	$(BIN)/python -m compileall -q relia_cli
 	touch $@ .venv/installed

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 _UNITS = {
     "m3s": "m³/s",
@@ -43,6 +43,15 @@ def number(value: float | None, unit: str = "", digits: int = 4) -> str:
     else:
         text = re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{value:.{min(digits, 4) - 1}e}")
     return f"{text} {unit}".rstrip()
+
+
+def digits_to_tell(values: Iterable[float | None], least: int = 4) -> int:
+    """Enough significant digits to tell values apart, also levels on a high datum such as
+    177.31 and 177.42.
+    """
+    known = [value for value in values if value is not None and math.isfinite(value)]
+    extent = max(known, default=0) - min(known, default=0)
+    return min(max(least, 3 + math.floor(math.log10(max(map(abs, known)) / extent))), 9) if extent else least
 
 
 def percent(share: float | None) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Mark = Literal["line", "points", "band", "columns", "hanging", "bars", "dots"]
+Style = Literal["normal", "strong", "faint", "dashed"]
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Layer:
     """A column whose values split the rows into series, each with a legend entry."""
     where: Mapping[str, str | float | bool] = field(default_factory=dict)
     """Only the rows that hold these values."""
-    style: Literal["normal", "strong", "faint", "dashed"] = "normal"
+    style: Style = "normal"
 
 
 @dataclass(frozen=True)

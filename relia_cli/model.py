@@ -77,7 +77,9 @@ class Model(Protocol):
         """A column of `inputs.size` values for each output."""
 
     def explain(self, inputs: Samples) -> Undefined | None:
-        """What the user should change, given one sample with undefined outputs; None where it is not known."""
+        """What the user should change, given one sample with undefined outputs; None
+        where it is not known.
+        """
 
 
 def evaluate_where(model: Model, inputs: Samples, rows: NDArray[np.bool_]) -> Mapping[str, FloatArray]:

@@ -31,7 +31,10 @@ class Table:
 
     @classmethod
     def from_rows(cls, rows: Iterable[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> "Table":
-        """Rows as they stand in `results`. An interval becomes two columns, and a mapping one for each key."""
+        """Rows as they stand in `results`.
+
+        An interval becomes two columns, and a mapping one for each key.
+        """
         flat = [_flatten(row) for row in rows]
         names = dict.fromkeys(name for row in flat for name in row)
         return cls({name: [row.get(name) for row in flat] for name in names}, units or {})

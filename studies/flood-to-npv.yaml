@@ -22,11 +22,11 @@ steps:
         - {name: village, length_km: 12, slope: 0.002, manning_n: roughness, bottom_width_m: 120, side_slope: 10}
       simulation: {duration_h: 30, step_s: 60}
 
-  # 2. The floors lie 2 m above the valley bottom. A wall of 2.5 m saves all, unless it is overtopped.
+  # 2. The floors lie 2 m above the valley bottom. A wall of 3 m saves all, unless it is overtopped.
   - formulas:
       flooding_m: max(village_depth_m - 2, 0)
       damage: village_value * min(0.4 * sqrt(flooding_m), 1)
-      damage_with_wall: where(flooding_m > 2.5, damage, 0)
+      damage_with_wall: where(flooding_m > 3, damage, 0)
 
   # 3. Fifty years of avoided damage against the cost of the wall.
   - acb:

@@ -36,7 +36,10 @@ def run_all(studies: Sequence[str | None], options: Options) -> int:
     if is_portfolio and len(studies) > 1:
         raise InputError("--each and --sweep vary one study", "Name a single study.")
     if options.columns and not is_portfolio:
-        raise InputError("--column belongs to the table of --each or --sweep", "Use --format json to pick a value of one run.")
+        raise InputError(
+            "--column belongs to the table of --each or --sweep",
+            "Use --format json to pick a value of one run.",
+        )
     if options.junit:
         refuse_foreign_report(options.junit)
     output, permissions = Output(options, is_one_of_many=len(studies) > 1), inputs.permissions_of(options)
@@ -84,10 +87,14 @@ def _solve_portfolio(source: Source, permissions: Permissions, workers: Workers,
     axes, warnings, hashes = [sweep_variants(sweep) for sweep in options.sweeps], list[str](), {}
     if options.each:
         file, content = inputs.read_argument(options.each)
-        rows, warnings = table_variants(content, file, ReadOptions(decimal=options.decimal, may_have_footer=False))
+        rows, warnings = table_variants(
+            content, file, ReadOptions(decimal=options.decimal, may_have_footer=False)
+        )
         axes, hashes = [rows, *axes], {file: hashlib.sha256(content).hexdigest()}
     variants = combinations(axes)
-    portfolio = Portfolio(source, variants, permissions, options.columns, ships_data=options.scheduler is not None)
+    portfolio = Portfolio(
+        source, variants, permissions, options.columns, ships_data=options.scheduler is not None
+    )
     batch = min(_LARGEST_BATCH, 1 + len(variants) // (16 * (options.jobs or available_cores())))
     with progress_bars(options.quiet) as progress:
         outcomes, reused = portfolio.run(Resources(workers, progress), batch)

@@ -23,7 +23,12 @@ STDIN = "-"
 def only_study_here() -> str:
     found = sorted(path.name for path in Path().iterdir() if path.suffix in (".yaml", ".yml"))
     if len(found) != 1:
-        raise InputError("no study is named", f"Name one, as in `relia run {found[0]}`." if found else "`relia init` lists examples to start from.")
+        raise InputError(
+            "no study is named",
+            f"Name one, as in `relia run {found[0]}`."
+            if found
+            else "`relia init` lists examples to start from.",
+        )
     return found[0]
 
 
@@ -34,7 +39,10 @@ def result_names(studies: Sequence[str | None], options: Options) -> list[str]:
     paths = [Path("stdin" if study == STDIN else study or options.kind or "").absolute() for study in studies]
     stems = [path.stem.strip(". ") or "study" for path in paths]
     counts = Counter(stems)
-    names = [f"{path.parent.name}-{stem}" if counts[stem] > 1 else stem for path, stem in zip(paths, stems, strict=True)]
+    names = [
+        f"{path.parent.name}-{stem}" if counts[stem] > 1 else stem
+        for path, stem in zip(paths, stems, strict=True)
+    ]
     counts = Counter(names)
     return [f"{name}-{index}" if counts[name] > 1 else name for index, name in enumerate(names, start=1)]
 
@@ -55,12 +63,17 @@ def with_piped_data(studies: Sequence[str | None], options: Options) -> Options:
     mode = os.fstat(sys.stdin.fileno()).st_mode
     if kind.data_key[:1] in (("data",), ("errors",)) and (stat.S_ISFIFO(mode) or stat.S_ISREG(mode)):
         return replace(options, data=STDIN)
-    raise InputError("no study is given", f"Name one, or give its keys with --set or --data: relia {kind.name} {kind.example}")
+    raise InputError(
+        "no study is given",
+        f"Name one, or give its keys with --set or --data: relia {kind.name} {kind.example}",
+    )
 
 
 def permissions_of(options: Options) -> Permissions:
     cache_dir = None if options.no_cache else (options.cache_dir or default_cache_dir()).absolute()
-    return Permissions(options.allow_exec, cache_dir, dict([read_argument(options.data)] if options.data else []))
+    return Permissions(
+        options.allow_exec, cache_dir, dict([read_argument(options.data)] if options.data else [])
+    )
 
 
 def load(study: str | None, options: Options, permissions: Permissions) -> Source:
@@ -68,7 +81,12 @@ def load(study: str | None, options: Options, permissions: Permissions) -> Sourc
     if options.kind:
         if (stated := source.document.data.get("kind", options.kind)) != options.kind:
             with source.placing_errors():
-                raise InputError(f"this is not a {options.kind} study", "Run it with `relia run`.", key=("kind",), found=str(stated))
+                raise InputError(
+                    f"this is not a {options.kind} study",
+                    "Run it with `relia run`.",
+                    key=("kind",),
+                    found=str(stated),
+                )
         source = source.with_value(("kind",), options.kind, ("command line", None))
     for key, value in map(parse_assignment, options.settings):
         source = source.with_value(key, value, ("--set", None))
@@ -87,5 +105,9 @@ def _data_keys(key: tuple[str, ...], source: Source) -> list[tuple[str, ...]]:
     """Where a kind has named entries that each take a file, --data serves those that the study has."""
     entries = source.document.data.get(key[0])
     if len(key) == 3 and isinstance(entries, dict) and entries:
-        return [(key[0], name, key[2]) for name, entry in entries.items() if not (isinstance(entry, dict) and "mean" in entry)]
+        return [
+            (key[0], name, key[2])
+            for name, entry in entries.items()
+            if not (isinstance(entry, dict) and "mean" in entry)
+        ]
     return [key]

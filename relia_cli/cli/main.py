@@ -1,5 +1,6 @@
 """The `relia` command. Commands import what they need when they run, so that start-up stays short."""
 
+import gc
 import io
 import os
 import signal
@@ -18,11 +19,14 @@ Example:
   relia init ouiqui
   relia run ouiqui.yaml
 
-Exit codes: 0 done, 1 a check is false, 2 the study, data or call is wrong, 3 a computation failed, 130 interrupted.
+Exit codes: 0 done, 1 a check is false, 2 the study, data or call is wrong, 3 a computation failed,
+130 interrupted.
 """
 
 
-@click.group(epilog=_EXAMPLE, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.group(
+    epilog=_EXAMPLE, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.version_option(__version__, message="relia %(version)s")
 def relia() -> None:
     """Flood-risk studies from a YAML file."""
@@ -33,13 +37,16 @@ for _command in (solving.run, *solving.KIND_COMMANDS, *tools.COMMANDS):
 
 
 def main() -> NoReturn:
-    # The engine has its own workers. Threads inside linear algebra would fight them, and make sums depend on the cores.
+    # The engine has its own workers. Threads inside linear algebra would fight them, and make sums depend on
+    # the cores.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     # A cancelled CI job then cleans up as an interrupt does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
+    # Imports make many objects and no garbage, so collecting less often shortens start-up.
+    gc.set_threshold(100_000)
     sys.exit(invoke(sys.argv[1:]))
 
 

@@ -27,7 +27,10 @@ def error_lines(error: Exception) -> list[str]:
         return [str(error)]
     if isinstance(error, MemoryError):
         return ["the machine ran out of memory. Take fewer samples, or fewer --jobs."]
-    return [f"relia met a fault of its own ({type(error).__name__}: {error}). Run again with --debug, and report what it prints."]
+    return [
+        f"relia met a fault of its own ({type(error).__name__}: {error}). Run again with --debug, "
+        "and report what it prints."
+    ]
 
 
 def report_error(error: Exception) -> int:
@@ -60,7 +63,10 @@ def emit(chunks: Iterable[str]) -> bool:
             return True
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise InputError(f"standard output cannot be written: {(error.strerror or '').lower()}", "Make room, or send it elsewhere.") from None
+        raise InputError(
+            f"standard output cannot be written: {(error.strerror or '').lower()}",
+            "Make room, or send it elsewhere.",
+        ) from None
     return False
 
 
@@ -73,7 +79,14 @@ def progress_bars(quiet: bool) -> Iterator[Callable[[str, int, int | None], None
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TextColumn("{task.completed:,.0f}"), TimeElapsedColumn()
+    columns = (
+        TextColumn("{task.description}", markup=False),
+        BarColumn(),
+        TextColumn("{task.completed:,.0f}"),
+        TimeElapsedColumn(),
+    )
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
         task = bars.add_task("Solving", total=None)
-        yield lambda label, done, total: bars.update(task, description=printable(label), completed=done, total=total)
+        yield lambda label, done, total: bars.update(
+            task, description=printable(label), completed=done, total=total
+        )

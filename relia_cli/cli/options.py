@@ -51,14 +51,22 @@ def combined(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 debug_option = click.option("--debug", is_flag=True, help="Show the traceback of an error.")
 study_options = combined(
-    click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Change a key of the study, such as dam.height_m=12."),
+    click.option(
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Change a key of the study, such as dam.height_m=12.",
+    ),
     click.option("--data", type=FILE, metavar="FILE", help="The study's main table; - reads standard input."),
     click.option("--allow-exec", is_flag=True, help="Let the study run its python and command steps."),
     click.option("--quiet", "-q", is_flag=True, help="Print no summary, progress or warnings."),
     debug_option,
 )
 run_options = combined(
-    click.option("--out", type=FOLDER, metavar="DIR", help="Folder for the results.  [default: results/<study name>]"),
+    click.option(
+        "--out", type=FOLDER, metavar="DIR", help="Folder for the results.  [default: results/<study name>]"
+    ),
     click.option(
         "--format",
         "output_format",
@@ -68,15 +76,39 @@ run_options = combined(
     ),
     click.option("--table", metavar="NAME", help="The table to print as CSV.  [default: the main one]"),
     click.option("--html", is_flag=True, help="Also write report.html and its figures."),
-    click.option("--junit", type=click.Path(path_type=Path, dir_okay=False), help="Write the checks as a JUnit report."),
+    click.option(
+        "--junit", type=click.Path(path_type=Path, dir_okay=False), help="Write the checks as a JUnit report."
+    ),
     click.option("--seed", type=click.IntRange(0), metavar="N", help="Replace the study's seed."),
     study_options,
-    click.option("--each", type=FILE, metavar="FILE", help="One run for each row of a table whose columns are study keys."),
+    click.option(
+        "--each",
+        type=FILE,
+        metavar="FILE",
+        help="One run for each row of a table whose columns are study keys.",
+    ),
     click.option("--sweep", "sweeps", multiple=True, metavar="KEY=A,B,C", help="One run for each value."),
-    click.option("--column", "columns", multiple=True, metavar="PATH", help="A result to tabulate with --each or --sweep."),
-    click.option("--decimal", type=click.Choice(["point", "comma"]), help="Decimal mark of the --each table, where ambiguous."),
-    click.option("--jobs", "-j", type=click.IntRange(1, 1024), metavar="N", help="Workers.  [default: every core]"),
+    click.option(
+        "--column",
+        "columns",
+        multiple=True,
+        metavar="PATH",
+        help="A result to tabulate with --each or --sweep.",
+    ),
+    click.option(
+        "--decimal",
+        type=click.Choice(["point", "comma"]),
+        help="Decimal mark of the --each table, where ambiguous.",
+    ),
+    click.option(
+        "--jobs", "-j", type=click.IntRange(1, 1024), metavar="N", help="Workers.  [default: every core]"
+    ),
     click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
-    click.option("--cache-dir", type=FOLDER, metavar="DIR", help="Where finished runs are kept.  [default: the user's cache]"),
+    click.option(
+        "--cache-dir",
+        type=FOLDER,
+        metavar="DIR",
+        help="Where finished runs are kept.  [default: the user's cache]",
+    ),
     click.option("--no-cache", is_flag=True, help="Neither use nor keep finished runs."),
 )

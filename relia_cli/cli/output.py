@@ -24,7 +24,9 @@ class Output:
         self._header: list[str] = []
         self.is_closed = False
 
-    def deliver(self, name: str, result: Result, extra: Mapping[str, Iterable[bytes]], *, is_whole: bool) -> None:
+    def deliver(
+        self, name: str, result: Result, extra: Mapping[str, Iterable[bytes]], *, is_whole: bool
+    ) -> None:
         about = f"{name}: " if self._is_one_of_many else ""
         table = self._table(name, result) if self._format == "csv" and (result.tables or is_whole) else None
         try:
@@ -42,15 +44,27 @@ class Output:
         if folder and not self._options.quiet:
             tell("results", str(folder / html.PAGE if self._options.html else folder))
 
-    def _store(self, name: str, result: Result, extra: Mapping[str, Iterable[bytes]], is_whole: bool) -> Path | None:
+    def _store(
+        self, name: str, result: Result, extra: Mapping[str, Iterable[bytes]], is_whole: bool
+    ) -> Path | None:
         options = self._options
         if self._format != "text" and options.out is None and not options.html:
             return None
-        folder = options.out if options.out and not self._is_one_of_many else (options.out or Path("results")) / name
+        folder = (
+            options.out
+            if options.out and not self._is_one_of_many
+            else (options.out or Path("results")) / name
+        )
         if not is_whole and (folder / RESULT_FILE).exists():
-            tell("warning", f"{folder} keeps its earlier results, because this run is incomplete. Give another --out to store it.")
+            tell(
+                "warning",
+                f"{folder} keeps its earlier results, because this run is incomplete. "
+                "Give another --out to store it.",
+            )
             return None
-        store(folder, {**result_files(result), **extra, **(html.report_files(result) if options.html else {})})
+        store(
+            folder, {**result_files(result), **extra, **(html.report_files(result) if options.html else {})}
+        )
         return folder
 
     def _table(self, name: str, result: Result) -> Table:

@@ -31,7 +31,8 @@ def run(studies: tuple[str, ...], **options: Any) -> int:
 def _kind_command(kind: Kind) -> click.Command:
     @click.command(
         kind.name,
-        help=f"{kind.purpose}\n\nThe same as `run`, with the kind implied. With --set or --data no study file is needed.",
+        help=f"{kind.purpose}\n\nThe same as `run`, with the kind implied. "
+        "With --set or --data no study file is needed.",
         short_help=kind.purpose,
         epilog=example(f"relia {kind.name} {kind.example}"),
     )

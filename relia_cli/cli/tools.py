@@ -60,7 +60,9 @@ def _example_names(context: click.Context, parameter: click.Parameter, typed: st
 
 @click.command(epilog=example("relia init ouiqui"))
 @click.argument("name", required=False, shell_complete=_example_names)
-@click.option("--out", type=FOLDER, default=".", metavar="DIR", help="Folder to copy into.  [default: this one]")
+@click.option(
+    "--out", type=FOLDER, default=".", metavar="DIR", help="Folder to copy into.  [default: this one]"
+)
 @debug_option
 def init(name: str | None, out: Path, debug: bool) -> None:
     """Copy a commented example with its data; without NAME, list them."""
@@ -71,7 +73,11 @@ def init(name: str | None, out: Path, debug: bool) -> None:
         return
     files = copy_example(name, out)
     emit(f"{printable(str(file))}\n" for file in files)
-    tell("next", f"relia run {files[0]}" + (" --allow-exec" if "--allow-exec" in files[0].read_text(encoding="utf-8") else ""))
+    tell(
+        "next",
+        f"relia run {files[0]}"
+        + (" --allow-exec" if "--allow-exec" in files[0].read_text(encoding="utf-8") else ""),
+    )
 
 
 @click.command(epilog=example("relia schema breach > breach.schema.json"))
@@ -83,13 +89,23 @@ def schema(kind: str | None, output_format: str, debug: bool) -> None:
     from relia_cli.runner.reference import reference_page
     from relia_cli.runner.schema import study_schema
 
-    emit([reference_page(kind) if output_format == "markdown" else json.dumps(study_schema(kind), indent=2) + "\n"])
+    emit(
+        [
+            reference_page(kind)
+            if output_format == "markdown"
+            else json.dumps(study_schema(kind), indent=2) + "\n"
+        ]
+    )
 
 
-@click.command(epilog=example("relia inspect levels.csv", "relia inspect levels.csv --set date_order=day_first"))
+@click.command(
+    epilog=example("relia inspect levels.csv", "relia inspect levels.csv --set date_order=day_first")
+)
 @click.argument("file", type=FILE)
 @_text_or_json
-@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="A key of a table, such as decimal=comma.")
+@click.option(
+    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A key of a table, such as decimal=comma."
+)
 @debug_option
 def inspect(file: str, output_format: str, settings: tuple[str, ...], debug: bool) -> None:
     """Show how a data file is read."""
@@ -100,14 +116,23 @@ def inspect(file: str, output_format: str, settings: tuple[str, ...], debug: boo
     from relia_cli.tables.description import describe
 
     name, content = read_argument(file)
-    spec = validate(FileSpec, {key[-1]: value for key, value in map(parse_assignment, settings)} | {"file": name})
+    spec = validate(
+        FileSpec, {key[-1]: value for key, value in map(parse_assignment, settings)} | {"file": name}
+    )
     found = describe(Context(Path(), supplied={name: content}).table(spec))
     if output_format == "json":
         emit([json.dumps(found, indent=2) + "\n"])
     else:
-        dialect = ", ".join(f"{key} {value or 'none'}".replace("_", " ") for key, value in found["dialect"].items())
-        rows = [["" if cell is None else str(cell)[:40] for cell in column.values()] for column in found["columns"]]
-        _print_grid(f"{name}: {found['rows']:,} rows; {dialect}", ["name", "type", "count", "min", "max"], rows)
+        dialect = ", ".join(
+            f"{key} {value or 'none'}".replace("_", " ") for key, value in found["dialect"].items()
+        )
+        rows = [
+            ["" if cell is None else str(cell)[:40] for cell in column.values()]
+            for column in found["columns"]
+        ]
+        _print_grid(
+            f"{name}: {found['rows']:,} rows; {dialect}", ["name", "type", "count", "min", "max"], rows
+        )
     for warning in found["warnings"]:
         tell("warning", warning)
 
@@ -129,12 +154,33 @@ def report(folder: Path, debug: bool) -> None:
 @click.command(epilog=example("relia compare baseline/ouiqui results/ouiqui --tolerance 0.01"))
 @click.argument("first", type=click.Path(path_type=Path), metavar="A")
 @click.argument("second", type=click.Path(path_type=Path), metavar="B")
-@click.option("--tolerance", type=click.FloatRange(0), default=1e-9, metavar="X", show_default=True, help="Relative change to allow; 0.01 is 1%.")
-@click.option("--absolute", type=click.FloatRange(0), default=0.0, metavar="X", help="Absolute change to allow, for values near 0.")
+@click.option(
+    "--tolerance",
+    type=click.FloatRange(0),
+    default=1e-9,
+    metavar="X",
+    show_default=True,
+    help="Relative change to allow; 0.01 is 1%.",
+)
+@click.option(
+    "--absolute",
+    type=click.FloatRange(0),
+    default=0.0,
+    metavar="X",
+    help="Absolute change to allow, for values near 0.",
+)
 @click.option("--tables", is_flag=True, help="Compare the CSV tables too.")
 @_text_or_json
 @debug_option
-def compare(first: Path, second: Path, tolerance: float, absolute: float, tables: bool, output_format: str, debug: bool) -> int:
+def compare(
+    first: Path,
+    second: Path,
+    tolerance: float,
+    absolute: float,
+    tables: bool,
+    output_format: str,
+    debug: bool,
+) -> int:
     """Exit with 1 where results have moved between two runs.
 
     A and B are results folders, or their result.json.
@@ -145,8 +191,15 @@ def compare(first: Path, second: Path, tolerance: float, absolute: float, tables
     if output_format == "json":
         emit([json.dumps({"differences": [vars(item) for item in moved]}, indent=2) + "\n"])
     elif moved:
-        rows = [[item.path, json.dumps(item.first), json.dumps(item.second)] for item in moved[:_SHOWN_DIFFERENCES]]
-        _print_grid(f"{len(moved):,} values have moved by more than {tolerance:g} of their size", ["path", "A", "B"], rows)
+        rows = [
+            [item.path, json.dumps(item.first), json.dumps(item.second)]
+            for item in moved[:_SHOWN_DIFFERENCES]
+        ]
+        _print_grid(
+            f"{len(moved):,} values have moved by more than {tolerance:g} of their size",
+            ["path", "A", "B"],
+            rows,
+        )
     else:
         emit([f"The results agree within {tolerance:g} of their size.\n"])
     return 1 if moved else 0

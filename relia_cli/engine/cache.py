@@ -36,7 +36,10 @@ class Cache:
                 with self._open(self.folder) as database:
                     database.execute("DELETE FROM runs WHERE key = ''")
         except (OSError, sqlite3.Error):
-            return f"The cache ({_FILE}) is damaged or cannot be written, so no run is kept. Delete it, or give --cache-dir."
+            return (
+                f"The cache ({_FILE}) is damaged or cannot be written, so no run is kept. Delete it, "
+                "or give --cache-dir."
+            )
         return None
 
     def get(self, keys: Sequence[str]) -> dict[str, str]:
@@ -46,7 +49,9 @@ class Cache:
                 for start in range(0, len(keys), _KEYS_PER_QUERY):
                     chunk = keys[start : start + _KEYS_PER_QUERY]
                     marks = ",".join("?" * len(chunk))
-                    found.update(database.execute(f"SELECT key, value FROM runs WHERE key IN ({marks})", chunk))
+                    found.update(
+                        database.execute(f"SELECT key, value FROM runs WHERE key IN ({marks})", chunk)
+                    )
         return found
 
     def put(self, values: Mapping[str, str]) -> None:

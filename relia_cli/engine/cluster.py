@@ -85,8 +85,12 @@ def _check_workers(client: Any) -> None:
         client.wait_for_workers(1, timeout=_FIRST_WORKER_TIMEOUT_S)
     except TimeoutError:
         raise InputError(
-            f"no worker joined the scheduler within {_FIRST_WORKER_TIMEOUT_S} s", "Start some with `dask worker ADDRESS`."
+            f"no worker joined the scheduler within {_FIRST_WORKER_TIMEOUT_S} s",
+            "Start some with `dask worker ADDRESS`.",
         ) from None
     for worker, version in client.run(_installed_version, on_error="return").items():
         if version != __version__ and not isinstance(version, OSError):
-            raise InputError(f"the worker at {worker} does not have relia {__version__}", "Install the same version on every worker.")
+            raise InputError(
+                f"the worker at {worker} does not have relia {__version__}",
+                "Install the same version on every worker.",
+            )

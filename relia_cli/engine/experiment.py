@@ -77,7 +77,9 @@ class Experiment:
         sizes, rng = designs.block_sizes(count, min(BLOCK_SIZE, count)), self.rng(*purpose)
         if design == "random" or not self.joint.dimension:
             return designs.random_blocks(sizes, self.joint.dimension, rng)
-        return (designs.sobol if design == "sobol" else designs.latin_hypercube)(sizes, self.joint.dimension, rng)
+        return (designs.sobol if design == "sobol" else designs.latin_hypercube)(
+            sizes, self.joint.dimension, rng
+        )
 
     def sample(self, design: Design, count: int, *purpose: str | int, label: str = "Sampling") -> Runs:
         return self._collect(self.stream(self.blocks(design, count, *purpose)), count, label)
@@ -86,7 +88,11 @@ class Experiment:
         first = next(blocks)
         if first.inputs.size == count:
             return first
-        fixed = {name: np.broadcast_to(item, count) for name, item in self.joint.variables.items() if isinstance(item, float)}
+        fixed = {
+            name: np.broadcast_to(item, count)
+            for name, item in self.joint.variables.items()
+            if isinstance(item, float)
+        }
         inputs = _allocate([name for name in first.inputs.columns if name not in fixed], count)
         outputs = _allocate(list(first.outputs.columns), count)
         done = 0

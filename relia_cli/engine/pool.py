@@ -23,11 +23,15 @@ class _Processes:
         try:
             yield from in_order(lambda item: self.pool.submit(task, item), items, 4 * self.jobs)
         except BrokenExecutor:
-            raise ComputationError("a worker process died, perhaps for lack of memory. Try fewer --jobs.") from None
+            raise ComputationError(
+                "a worker process died, perhaps for lack of memory. Try fewer --jobs."
+            ) from None
 
 
 def _obey_parent_only() -> None:
-    """The parent answers an interrupt by ending its workers, which then end the programs that they started."""
+    """The parent answers an interrupt by ending its workers, which then end the programs
+    that they started.
+    """
 
     def leave(*_: object) -> None:
         group.stop()

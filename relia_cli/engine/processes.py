@@ -35,7 +35,9 @@ def run(command: Sequence[str], folder: Path, streams: Sequence[IO[bytes]], time
     """The exit code, or None after the timeout. `streams` are the files of its input, output and errors."""
     group: Group = getattr(_thread, "group", None) or Group()
     stdin, stdout, stderr = streams
-    process = subprocess.Popen(command, cwd=folder, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True)
+    process = subprocess.Popen(
+        command, cwd=folder, stdin=stdin, stdout=stdout, stderr=stderr, start_new_session=True
+    )
     group.running.add(process)
     timed_out = threading.Event()
 

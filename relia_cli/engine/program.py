@@ -78,29 +78,47 @@ class Program:
             if self.on_failure:
                 return {rows[0]: (*(self.on_failure[name] for name in self.output_names), 1.0)}
             named = assignments(dict(zip(self.inputs, rows[0], strict=True)), shown=len(self.inputs))
-            raise ComputationError(f"for the inputs {named}, the program `{' '.join(self.command)}` {error}") from None
+            raise ComputationError(
+                f"for the inputs {named}, the program `{' '.join(self.command)}` {error}"
+            ) from None
         self.cache.put({keys[row]: json.dumps(values) for row, values in found.items()})
         return {row: (*values, 0.0) for row, values in found.items()}
 
     def _run(self, rows: Sequence[_Row]) -> list[_Row]:
         with ExitStack() as stack:
-            stdin, stdout, stderr = streams = [stack.enter_context(tempfile.TemporaryFile()) for _ in range(3)]
-            stdin.write("\n".join([",".join(self.inputs), *(",".join(map(repr, row)) for row in rows), ""]).encode())
+            stdin, stdout, stderr = streams = [
+                stack.enter_context(tempfile.TemporaryFile()) for _ in range(3)
+            ]
+            stdin.write(
+                "\n".join([",".join(self.inputs), *(",".join(map(repr, row)) for row in rows), ""]).encode()
+            )
             stdin.seek(0)
             folder = stack.enter_context(self._working_folder(rows[0]))
             try:
                 code = processes.run(self.command, folder, streams, self.timeout_s)
             except OSError as error:
-                raise ComputationError(f"the program {self.command[0]} cannot be started: {error.strerror}.") from None
+                raise ComputationError(
+                    f"the program {self.command[0]} cannot be started: {error.strerror}."
+                ) from None
             try:
                 if code != 0:
-                    raise _RunError(f"timed out after {self.timeout_s:g} s (timeout_s)" if code is None else f"ended with exit code {code}")
+                    raise _RunError(
+                        f"timed out after {self.timeout_s:g} s (timeout_s)"
+                        if code is None
+                        else f"ended with exit code {code}"
+                    )
                 stdout.seek(0)
-                return _parse(self._output_file(folder) if self.output_file else stdout.read(_LONGEST_ANSWER), self.output_names, len(rows))
+                return _parse(
+                    self._output_file(folder) if self.output_file else stdout.read(_LONGEST_ANSWER),
+                    self.output_names,
+                    len(rows),
+                )
             except _RunError as error:
                 stderr.seek(max(stderr.seek(0, io.SEEK_END) - 2000, 0))
                 last = stderr.read().decode(errors="replace").strip().splitlines()[-_ERROR_LINES:]
-                raise _RunError("\n  ".join([f"{error}." + " Its last error lines:" * bool(last), *last])) from None
+                raise _RunError(
+                    "\n  ".join([f"{error}." + " Its last error lines:" * bool(last), *last])
+                ) from None
 
     def _output_file(self, folder: Path) -> bytes:
         try:
@@ -112,20 +130,28 @@ class Program:
     @contextmanager
     def _working_folder(self, row: _Row) -> Iterator[Path]:
         """The study's folder; a fresh one for templates, and on a worker that lacks the study's files."""
-        is_here = self.folder.is_dir() and all(_holds(self.folder / name, content) for name, content in self.files.items())
+        is_here = self.folder.is_dir() and all(
+            _holds(self.folder / name, content) for name, content in self.files.items()
+        )
         if is_here and not self.templates and not self.output_file:
             yield self.folder
             return
         values = {name.encode(): repr(value).encode() for name, value in zip(self.inputs, row, strict=True)}
-        filled = {name: PLACEHOLDER.sub(lambda match: values[match[1]], text) for name, text in self.templates.items()}
+        filled = {
+            name: PLACEHOLDER.sub(lambda match: values[match[1]], text)
+            for name, text in self.templates.items()
+        }
         with tempfile.TemporaryDirectory(prefix="relia-", ignore_cleanup_errors=True) as root:
             # Deep enough that a file named as ../model.py still lands inside the temporary folder.
-            folder = Path(root, *["run"] * max((Path(name).parts.count("..") for name in self.files), default=0))
+            folder = Path(
+                root, *["run"] * max((Path(name).parts.count("..") for name in self.files), default=0)
+            )
             folder.mkdir(parents=True, exist_ok=True)
             for name, content in {**self.files, **filled}.items():
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 if is_here and name not in filled and name == self.command[0]:
-                    # Linked, because a file that was just written may be refused as busy while other threads fork.
+                    # Linked, because a file that was just written may be refused as busy while other threads
+                    # fork.
                     (folder / name).symlink_to(self.folder / name)
                 else:
                     (folder / name).write_bytes(content)
@@ -135,7 +161,9 @@ class Program:
 
 def _holds(path: Path, content: bytes) -> bool:
     try:
-        return path.stat().st_size == len(content) and (len(content) > _LONGEST_ANSWER or path.read_bytes() == content)
+        return path.stat().st_size == len(content) and (
+            len(content) > _LONGEST_ANSWER or path.read_bytes() == content
+        )
     except OSError:
         return False
 
@@ -144,7 +172,11 @@ def _parse(answer: bytes, names: Sequence[str], count: int) -> list[_Row]:
     """A CSV with a header, or for a single run lines of name = value."""
     text = answer.decode("utf-8-sig", errors="replace")
     lines = [line for line in text.splitlines() if line.strip()]
-    pairs = {match[1]: match[2] for line in lines if (match := re.fullmatch(r"\s*(\w+)\s*[=:]\s*(\S+)\s*", line[:200]))}
+    pairs = {
+        match[1]: match[2]
+        for line in lines
+        if (match := re.fullmatch(r"\s*(\w+)\s*[=:]\s*(\S+)\s*", line[:200]))
+    }
     try:
         header, *rows = ([cell.strip() for cell in row] for row in csv.reader(lines))
         if count == 1 and set(names) <= set(pairs):
@@ -153,5 +185,8 @@ def _parse(answer: bytes, names: Sequence[str], count: int) -> list[_Row]:
     except (ValueError, KeyError, csv.Error):
         values = []
     if len(values) != count or any(math.isnan(value) for row in values for value in row):
-        raise _RunError(f"answered {text[:120]!r}, where a CSV of {count} row(s) of numbers under the header {','.join(names)} was expected")
+        raise _RunError(
+            f"answered {text[:120]!r}, "
+            f"where a CSV of {count} row(s) of numbers under the header {','.join(names)} was expected"
+        )
     return values

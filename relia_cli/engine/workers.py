@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
 from relia_cli.engine import processes
@@ -32,17 +32,21 @@ class InProcess:
 
 @dataclass(frozen=True)
 class Resources:
-    workers: Workers = InProcess()
+    workers: Workers = field(default_factory=InProcess)
     progress: Progress = lambda label, done, total: None
     wants_tables: bool = True
-    """False where only `results` is kept, as in a portfolio, so that work done only for tables can be skipped."""
+    """False where only `results` is kept, as in a portfolio, so that work done only for
+    tables can be skipped.
+    """
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_order(submit: Callable[[Item], Future[Outcome]], items: Iterable[Item], ahead: int) -> Iterator[Outcome]:
+def in_order(
+    submit: Callable[[Item], Future[Outcome]], items: Iterable[Item], ahead: int
+) -> Iterator[Outcome]:
     """Keeps `ahead` items in flight, so that memory does not grow with their number."""
     pending: deque[Future[Outcome]] = deque()
     try:
@@ -69,7 +73,9 @@ class _Threads:
         first = list(itertools.islice(rest, 2))
         if len(first) < 2:
             return map(task, first)
-        return in_order(lambda item: self.pool.submit(task, item), itertools.chain(first, rest), 4 * self.jobs)
+        return in_order(
+            lambda item: self.pool.submit(task, item), itertools.chain(first, rest), 4 * self.jobs
+        )
 
 
 @contextmanager

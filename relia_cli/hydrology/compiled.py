@@ -9,7 +9,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
-    """Compile with numba, cached on disk, and free of the interpreter lock so that the engine's threads scale."""
+    """Compile with numba, cached on disk, and free of the interpreter lock so that the
+    engine's threads scale.
+    """
 
     def compile_lazily(function: Function) -> Function:
         settings = {"nogil": True, "error_model": "numpy", **options}

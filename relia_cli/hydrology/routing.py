@@ -1,7 +1,8 @@
 """Muskingum-Cunge routing down a trapezoidal valley (Cunge 1969; Ponce and Yevjevich 1978).
 
 Each sub-reach has constant coefficients, taken at two thirds of the rise of the wave that enters it, so
-mass is conserved exactly. It holds for a diffusion wave: not in backwater, nor for the front close to the dam.
+mass is conserved exactly. It holds for a diffusion wave: not in backwater, nor for the front close
+to the dam.
 """
 
 import math
@@ -42,22 +43,41 @@ class Passage:
     """Beyond this step the wave crosses the whole reach at once, and the scheme oscillates."""
 
 
-def route(flows_m3s: FloatArray, step_s: float, reach: Reach, first_step: FloatArray | None = None) -> Passage:
-    """Replace each row of `flows_m3s` by the flow at the reach's end. Arrival is looked for from `first_step`."""
+def route(
+    flows_m3s: FloatArray, step_s: float, reach: Reach, first_step: FloatArray | None = None
+) -> Passage:
+    """Replace each row of `flows_m3s` by the flow at the reach's end.
+
+    Arrival is looked for from `first_step`.
+    """
     size = len(flows_m3s)
-    channels = np.column_stack([np.broadcast_to(np.asarray(value, dtype=float), size) for value in vars(reach).values()])
+    channels = np.column_stack(
+        [np.broadcast_to(np.asarray(value, dtype=float), size) for value in vars(reach).values()]
+    )
     found = np.empty((5, size))
-    _route_rows(flows_m3s, float(step_s), channels, np.zeros(size) if first_step is None else np.array(first_step, dtype=float), found)
+    _route_rows(
+        flows_m3s,
+        float(step_s),
+        channels,
+        np.zeros(size) if first_step is None else np.array(first_step, dtype=float),
+        found,
+    )
     return Passage(*found)
 
 
 @kernel()
-def uniform_flow(flow: float, slope: float, manning_n: float, width: float, side_slope: float) -> tuple[float, float, float]:
+def uniform_flow(
+    flow: float, slope: float, manning_n: float, width: float, side_slope: float
+) -> tuple[float, float, float]:
     """Manning's normal depth, the celerity of a wave on it, and the top width."""
     wall = 2 * math.sqrt(1 + side_slope**2)
     depth = (flow * manning_n / (math.sqrt(slope) * (width + side_slope))) ** 0.5
     for _ in range(50):
-        area, perimeter, top = (width + side_slope * depth) * depth, width + wall * depth, width + 2 * side_slope * depth
+        area, perimeter, top = (
+            (width + side_slope * depth) * depth,
+            width + wall * depth,
+            width + 2 * side_slope * depth,
+        )
         carried = area * (area / perimeter) ** (2 / 3) * math.sqrt(slope) / manning_n
         exponent = depth * (5 / 3 * top / area - 2 / 3 * wall / perimeter)
         if abs(carried - flow) < 1e-10 * flow:
@@ -70,7 +90,11 @@ def uniform_flow(flow: float, slope: float, manning_n: float, width: float, side
 def _pass(flows: FloatArray, courant: float, diffusion: float, share: float) -> float:
     """Route through one sub-reach, or to a point at `share` of it. Returns the new peak."""
     total = 1 + courant + diffusion
-    now, before, stored = (courant + diffusion - 1) / total, (1 + courant - diffusion) / total, (1 - courant + diffusion) / total
+    now, before, stored = (
+        (courant + diffusion - 1) / total,
+        (1 + courant - diffusion) / total,
+        (1 - courant + diffusion) / total,
+    )
     entered = left = peak = flows[0]
     for step in range(1, len(flows)):
         left = (now * flows[step] + before * entered + 1e-200) + stored * left
@@ -111,12 +135,18 @@ def _arrival(flows: FloatArray, first: int) -> float:
 
 
 @kernel()
-def _route_rows(flows: FloatArray, step_s: float, channels: FloatArray, first_steps: FloatArray, found: FloatArray) -> None:
+def _route_rows(
+    flows: FloatArray, step_s: float, channels: FloatArray, first_steps: FloatArray, found: FloatArray
+) -> None:
     for row in range(len(flows)):
         _, slope, manning_n, width, side_slope = channels[row]
         found[4, row] = _route_one(flows[row], step_s, channels[row])
         peak_step = np.argmax(flows[row])
         peak = flows[row, peak_step]
         found[0, row], found[1, row] = (peak, peak_step) if peak > _LEAST_FLOW_M3S else (0.0, 0)
-        found[2, row] = uniform_flow(peak, slope, manning_n, width, side_slope)[0] if peak > _LEAST_FLOW_M3S else 0.0
-        found[3, row] = _arrival(flows[row], int(first_steps[row])) if first_steps[row] < flows.shape[1] else math.inf
+        found[2, row] = (
+            uniform_flow(peak, slope, manning_n, width, side_slope)[0] if peak > _LEAST_FLOW_M3S else 0.0
+        )
+        found[3, row] = (
+            _arrival(flows[row], int(first_steps[row])) if first_steps[row] < flows.shape[1] else math.inf
+        )

@@ -28,4 +28,6 @@ def kge(observed: FloatArray, simulated: FloatArray) -> float:
     seen, made = _pairs(observed, simulated)
     if not (len(seen) and np.ptp(seen) and np.ptp(made)):
         return math.nan
-    return 1 - math.hypot(np.corrcoef(seen, made)[0, 1] - 1, made.std() / seen.std() - 1, made.mean() / seen.mean() - 1)
+    return 1 - math.hypot(
+        np.corrcoef(seen, made)[0, 1] - 1, made.std() / seen.std() - 1, made.mean() / seen.mean() - 1
+    )

@@ -36,12 +36,37 @@ class Kind:
 KINDS = {
     kind.name: kind
     for kind in (
-        Kind("breach", "Outflow of a failing embankment dam.", "ouiqui.yaml --set dam.height_m=12", ("database", "file")),
-        Kind("acb", "Cost-benefit of a flood defence by avoided damage.", "guide.yaml --set discount_rate=0.04", ("assets", "file")),
-        Kind("gr3", "Reliability of a rainfall-runoff model on new floods.", "--data flows.csv --set catchment.area_km2=51.5", ("data", "file")),
-        Kind("forecast", "Forecast errors against an acceptable threshold.", "--data pairs.csv", ("errors", "forecast", "file")),
+        Kind(
+            "breach",
+            "Outflow of a failing embankment dam.",
+            "ouiqui.yaml --set dam.height_m=12",
+            ("database", "file"),
+        ),
+        Kind(
+            "acb",
+            "Cost-benefit of a flood defence by avoided damage.",
+            "guide.yaml --set discount_rate=0.04",
+            ("assets", "file"),
+        ),
+        Kind(
+            "gr3",
+            "Reliability of a rainfall-runoff model on new floods.",
+            "--data flows.csv --set catchment.area_km2=51.5",
+            ("data", "file"),
+        ),
+        Kind(
+            "forecast",
+            "Forecast errors against an acceptable threshold.",
+            "--data pairs.csv",
+            ("errors", "forecast", "file"),
+        ),
         Kind("extremes", "Return levels from a measured record.", "--data levels.csv", ("data", "file")),
-        Kind("lake", "Lake levels from a water balance.", "ijsselmeer.yaml --set pumps.capacity_m3s=500", ("observed", "file")),
+        Kind(
+            "lake",
+            "Lake levels from a water balance.",
+            "ijsselmeer.yaml --set pumps.capacity_m3s=500",
+            ("observed", "file"),
+        ),
         Kind("custom", "Your own formulas, functions and programs, and chains of models.", "levee.yaml"),
     )
 }

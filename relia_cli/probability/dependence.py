@@ -50,7 +50,8 @@ def cholesky_factor(matrix: FloatArray) -> FloatArray:
         limit = math.floor(1000 / (1 - smallest) - 1e-3) / 1000
         raise InputError(
             "these correlations contradict each other: their matrix is not positive definite",
-            f"Pairs that are not listed count as 0. Correct them; their limit is about {limit:g} times these values.",
+            "Pairs that are not listed count as 0. Correct them; "
+            f"their limit is about {limit:g} times these values.",
         )
     return np.linalg.cholesky(matrix).astype(float)
 

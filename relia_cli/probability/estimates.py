@@ -62,14 +62,18 @@ def sorted_quantile(ordered: FloatArray, probability: float) -> float:
 
 
 def quantile_interval(ordered: FloatArray, probability: float, confidence: float) -> Interval:
-    """Two order statistics that hold the quantile, whatever the law; infinite where the sample is too small."""
+    """Two order statistics that hold the quantile, whatever the law; infinite where the
+    sample is too small.
+    """
     count, tail = len(ordered), (1 - confidence) / 2
 
     def rank(share: float) -> int:
-        """The highest rank k for which fewer than k values lie below the quantile with a chance under `tail`."""
+        """The highest rank k for which fewer than k values lie below the quantile with a
+        chance under `tail`.
+        """
         if (1 - share) ** count > tail:
             return 0
-        return math.floor(special.bdtrik(tail, count, share)) + 1
+        return int(special.bdtrik(tail, count, share)) + 1
 
     from_bottom, from_top = rank(probability), rank(1 - probability)
     return (

@@ -77,7 +77,9 @@ RESERVED_WORDS = frozenset({"and", "or", "not"})
 NAME = re.compile(r"[^\W\d]\w*")
 
 _NAME_IN_TEXT = re.compile(rf"(?<![\w.]){NAME.pattern}")
-_SYNTAX = "A formula has numbers, names, + - * / **, comparisons, and, or, not, and functions such as sqrt(x)."
+_SYNTAX = (
+    "A formula has numbers, names, + - * / **, comparisons, and, or, not, and functions such as sqrt(x)."
+)
 
 
 class Formula:
@@ -87,7 +89,9 @@ class Formula:
         self.text = text
         tree, names = _parse(text)
         self._steps = _compile(tree, names)
-        self.is_condition = isinstance(tree, ast.Compare | ast.BoolOp) or isinstance(getattr(tree, "op", None), ast.Not)
+        self.is_condition = isinstance(tree, ast.Compare | ast.BoolOp) or isinstance(
+            getattr(tree, "op", None), ast.Not
+        )
         self.names = tuple(dict.fromkeys(step for step in self._steps if isinstance(step, str)))
         self._refuse_overflow()
 
@@ -102,9 +106,14 @@ class Formula:
             return _run(self._steps, values)
 
     def with_gates_as_extremes(self, values: Mapping[str, Any]) -> Any:
-        """With `and` taking the largest of its terms and `or` the smallest, as margins combine in a fault tree."""
+        """With `and` taking the largest of its terms and `or` the smallest, as margins
+        combine in a fault tree.
+        """
         extremes = {_OPERATORS[ast.And]: FUNCTIONS["max"][0], _OPERATORS[ast.Or]: FUNCTIONS["min"][0]}
-        return _run([(extremes[step[0]], step[1]) if isinstance(step, tuple) else step for step in self._steps], values)
+        return _run(
+            [(extremes[step[0]], step[1]) if isinstance(step, tuple) else step for step in self._steps],
+            values,
+        )
 
     def __call__(self, samples: Samples) -> FloatArray:
         return np.broadcast_to(self.evaluate(samples.columns), samples.size)
@@ -194,7 +203,9 @@ def _translate(node: ast.expr, names: Mapping[str, str]) -> tuple[_Step, list[as
         case ast.Call(func=ast.Name(id=alias), args=terms, keywords=[]) if alias in names:
             return (_function(names[alias], len(terms)), len(terms)), terms
         case ast.Tuple():
-            raise InputError("a comma stands outside a function", "Write a decimal point, not a decimal comma.")
+            raise InputError(
+                "a comma stands outside a function", "Write a decimal point, not a decimal comma."
+            )
     raise InputError("a formula holds arithmetic only", _SYNTAX)
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from relia_cli.errors import InputError
 from relia_cli.model import FloatArray, Samples
 from relia_cli.probability.dependence import cholesky_factor, linear_correlation
-from relia_cli.probability.distributions import Law, Moments, make_law
 from relia_cli.probability.designs import sobol
+from relia_cli.probability.distributions import Law, Moments, make_law
 from relia_cli.probability.distributions.law import weighted_moments
 from relia_cli.probability.formula import Formula
 
@@ -29,7 +29,9 @@ class ConditionalLaw:
     @property
     def names(self) -> tuple[str, ...]:
         items = (item for value in self.parameters.values() for item in _listed(value))
-        return tuple(dict.fromkeys(name for item in items if isinstance(item, Formula) for name in item.names))
+        return tuple(
+            dict.fromkeys(name for item in items if isinstance(item, Formula) for name in item.names)
+        )
 
     def given(self, values: Mapping[str, Any]) -> Law:
         def resolve(value: Any) -> Any:
@@ -89,7 +91,9 @@ class Joint:
     def from_scores(self, scores: FloatArray) -> Samples:
         """The variables at their own normal scores, with no correlation applied."""
         by_name = dict(zip(self.random, scores.T, strict=True))
-        return self._fill(len(scores), lambda name, known: self.random[name].law_given(known).from_normal(by_name[name]))
+        return self._fill(
+            len(scores), lambda name, known: self.random[name].law_given(known).from_normal(by_name[name])
+        )
 
     def at(self, size: int, values: Mapping[str, Any]) -> Samples:
         """The variables with the random ones at `values`, or nominal where these leave them out."""
@@ -113,7 +117,8 @@ class Joint:
         for name, law in laws.items():
             if self.random[name].is_seed or law.tail_index <= order:
                 raise InputError(
-                    f"this method needs the moments of {name}, which is a random field or too heavy in its tail",
+                    f"this method needs the moments of {name}, "
+                    "which is a random field or too heavy in its tail",
                     "Choose a sampling method.",
                 )
         if len(laws) < self.dimension:

@@ -31,13 +31,25 @@ class Surface:
         is_quadratic = count >= _POINTS_PER_TERM * (dimension + 1) * (dimension + 2) / 2
         terms = _terms(nodes, is_quadratic)
         # The tiny diagonal keeps repeated points, and terms that a discrete input makes equal, solvable.
-        system = np.block([[_cubes(nodes, nodes) + _SMOOTHING * np.eye(count), terms], [terms.T, -1e-12 * np.eye(terms.shape[1])]])
+        system = np.block(
+            [
+                [_cubes(nodes, nodes) + _SMOOTHING * np.eye(count), terms],
+                [terms.T, -1e-12 * np.eye(terms.shape[1])],
+            ]
+        )
         weights = np.linalg.solve(system, np.concatenate([values, np.zeros(terms.shape[1])]))
         return cls(centre, scale, nodes, is_quadratic, weights[:count], weights[count:])
 
     def __call__(self, points: FloatArray) -> FloatArray:
-        chunks = np.array_split((points - self.centre) / self.scale, 1 + len(points) * len(self.nodes) // _CHUNK_VALUES)
-        return np.concatenate([_cubes(chunk, self.nodes) @ self.radial + _terms(chunk, self.is_quadratic) @ self.trend for chunk in chunks])
+        chunks = np.array_split(
+            (points - self.centre) / self.scale, 1 + len(points) * len(self.nodes) // _CHUNK_VALUES
+        )
+        return np.concatenate(
+            [
+                _cubes(chunk, self.nodes) @ self.radial + _terms(chunk, self.is_quadratic) @ self.trend
+                for chunk in chunks
+            ]
+        )
 
 
 def _relevance(points: FloatArray, values: FloatArray) -> FloatArray:
@@ -45,12 +57,16 @@ def _relevance(points: FloatArray, values: FloatArray) -> FloatArray:
     basis = np.stack([points, points**2 - 1], axis=-1)
     design = np.column_stack([basis.reshape(len(points), -1), np.ones(len(points))])
     coefficients = np.linalg.lstsq(design, values)[0]
-    effects = (basis * coefficients[:-1].reshape(-1, 2)).sum(axis=-1).std(axis=0) + (values - design @ coefficients).std() / 2
+    effects = (basis * coefficients[:-1].reshape(-1, 2)).sum(axis=-1).std(axis=0) + (
+        values - design @ coefficients
+    ).std() / 2
     return np.asarray(np.sqrt(np.maximum(effects / (effects.max() or 1), _LEAST_WEIGHT)))
 
 
 def _cubes(points: FloatArray, nodes: FloatArray) -> FloatArray:
-    squares = np.maximum(np.square(points).sum(axis=1)[:, None] + np.square(nodes).sum(axis=1) - 2 * points @ nodes.T, 0)
+    squares = np.maximum(
+        np.square(points).sum(axis=1)[:, None] + np.square(nodes).sum(axis=1) - 2 * points @ nodes.T, 0
+    )
     return np.asarray(squares * np.sqrt(squares))
 
 

@@ -10,7 +10,6 @@ from relia_cli.display import number
 from relia_cli.engine.experiment import Experiment, Runs
 from relia_cli.engine.workers import Resources
 from relia_cli.errors import ComputationError, Problems
-from relia_cli.model import Model
 from relia_cli.questions.question import Answer, Subject, undefined_message
 from relia_cli.questions.spec import ModelStudy
 from relia_cli.questions.surrogate import train
@@ -38,7 +37,9 @@ class Answers:
     def findings(self, lead: Findings | None = None) -> Findings:
         """The kind's own `lead`, then the answers, then the nominal run."""
         findings = Findings(results={"nominal": {}})
-        for part in (lead or Findings(), *self.by_question.values(), self.nominal_findings):
+        # The table of the spread shows the nominal run already.
+        nominal = replace(self.nominal_findings, summary=[]) if self.samples else self.nominal_findings
+        for part in (lead or Findings(), *self.by_question.values(), nominal):
             findings.extend(part)
         return findings
 
@@ -50,7 +51,9 @@ class Inquiry(Generic[SomeModel]):
     subject: Subject
 
     @classmethod
-    def prepare(cls, study: ModelStudy, context: Context, build: Callable[[Scope], SomeModel]) -> "Inquiry[SomeModel]":
+    def prepare(
+        cls, study: ModelStudy, context: Context, build: Callable[[Scope], SomeModel]
+    ) -> "Inquiry[SomeModel]":
         """Build the model and check the questions against it. Nothing runs."""
         scope = Scope(context)
         scope.declare(study.variables)
@@ -78,7 +81,9 @@ class Inquiry(Generic[SomeModel]):
 
     def answer(self, resources: Resources) -> Answers:
         subject = self.subject
-        experiment = Experiment(subject.model, subject.joint, self.study.seed, self.study.confidence, resources)
+        experiment = Experiment(
+            subject.model, subject.joint, self.study.seed, self.study.confidence, resources
+        )
         nominal = experiment.nominal
         nominal_findings = _report_nominal(subject, experiment, nominal)
         surrogate = train(self.study.surrogate, experiment) if self.study.surrogate else None
@@ -92,7 +97,9 @@ class Inquiry(Generic[SomeModel]):
             except ComputationError as error:
                 answers[name] = Answer(failures=[f"{name}: {error}"])
         if surrogate:
-            answers["surrogate"] = surrogate.report(min((answer.rarest for answer in answers.values()), default=1.0))
+            answers["surrogate"] = surrogate.report(
+                min((answer.rarest for answer in answers.values()), default=1.0)
+            )
         return Answers(experiment, nominal, answers, nominal_findings)
 
     def _questions(self) -> Iterator[tuple[str, Any]]:
@@ -101,7 +108,13 @@ class Inquiry(Generic[SomeModel]):
 
 def _report_nominal(subject: Subject, experiment: Experiment, nominal: Runs) -> Findings:
     values = nominal.outputs.row(0)
-    findings = Findings(results={"nominal": {name: values[name] if math.isfinite(values[name]) else None for name in subject.outputs}})
+    findings = Findings(
+        results={
+            "nominal": {
+                name: values[name] if math.isfinite(values[name]) else None for name in subject.outputs
+            }
+        }
+    )
     rows = []
     for name, output in subject.outputs.items():
         shown = number(values[name], output.unit)
@@ -109,7 +122,9 @@ def _report_nominal(subject: Subject, experiment: Experiment, nominal: Runs) -> 
             shown = "none"
             findings.warnings.append(f"nominal.{name} is null: {output.infinite_when}.")
         elif not math.isfinite(values[name]):
-            findings.failures.append(f"{name}: {undefined_message(experiment, nominal.inputs, 'at the nominal inputs')}.")
+            findings.failures.append(
+                f"{name}: {undefined_message(experiment, nominal.inputs, 'at the nominal inputs')}."
+            )
         rows.append([name, shown])
     if rows:
         findings.summary.append(Grid("Nominal run", ["output", "value"], rows))

@@ -7,20 +7,33 @@ from relia_cli.questions.question import Subject
 from relia_cli.study.spec import Count, Number, OneOrMore, Spec, key
 
 MAX_CALLS = 10_000_000_000
-MethodName = Literal["auto", "monte_carlo", "integration", "importance", "directional", "subset", "sorm", "form", "fosm"]
+MethodName = Literal[
+    "auto", "monte_carlo", "integration", "importance", "directional", "subset", "sorm", "form", "fosm"
+]
 
 
 class MethodsSpec(Spec):
-    methods: Annotated[list[MethodName], OneOrMore] = key("The methods to run side by side.", ["auto"], min_length=1)
+    methods: Annotated[list[MethodName], OneOrMore] = key(
+        "The methods to run side by side.", ["auto"], min_length=1
+    )
     target_cov: Number = key("Sampling stops at this standard error over the probability.", 0.05, gt=0, lt=1)
     max_calls: Count = key("The most model runs that each method may take.", 10_000_000, ge=1, le=MAX_CALLS)
+
+    @property
+    def distinct_methods(self) -> list[str]:
+        return list(dict.fromkeys(self.methods))
 
     def check_methods(self, subject: Subject, problems: Problems) -> None:
         with problems.gather():
             subject.require_uncertainty()
         with problems.gather("methods"):
             fields = [name for name, variable in subject.joint.random.items() if variable.is_seed]
-            if fields and (needing := sorted({"form", "sorm", "fosm", "integration", "directional"} & set(self.methods))):
-                raise InputError(f"{needing[0]} cannot follow the random field {fields[0]}", "Choose auto, monte_carlo or subset.")
+            if fields and (
+                needing := sorted({"form", "sorm", "fosm", "integration", "directional"} & set(self.methods))
+            ):
+                raise InputError(
+                    f"{needing[0]} cannot follow the random field {fields[0]}",
+                    "Choose auto, monte_carlo or subset.",
+                )
             if "fosm" in self.methods:
                 subject.joint.moments()

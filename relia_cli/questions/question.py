@@ -43,7 +43,10 @@ class Subject:
 
     def require_uncertainty(self) -> None:
         if not self.joint.dimension:
-            raise InputError("no input is uncertain", "Give at least one number a distribution, such as {dist: normal, mean: 10, sd: 2}.")
+            raise InputError(
+                "no input is uncertain",
+                "Give at least one number a distribution, such as {dist: normal, mean: 10, sd: 2}.",
+            )
 
     def require_negligible_beside(self, probability: float) -> None:
         """Refuse impossible inputs whose chance is not negligible beside a probability that is reported."""
@@ -76,8 +79,14 @@ def cause_of(experiment: Experiment, sample: Samples) -> Undefined | None:
     """Why the model is undefined for one sample."""
     for name in experiment.joint.variables:
         if math.isnan(sample[name][0]):
-            what = "its law has impossible parameters" if name in experiment.joint.random else "its formula is undefined"
-            return Undefined(Problem(what, "Set min or max on the variables that it uses.", ("variables", name)))
+            what = (
+                "its law has impossible parameters"
+                if name in experiment.joint.random
+                else "its formula is undefined"
+            )
+            return Undefined(
+                Problem(what, "Set min or max on the variables that it uses.", ("variables", name))
+            )
     return experiment.model.explain(sample)
 
 

@@ -38,7 +38,9 @@ class Run:
         return {name: values[name] for name in joint.random}
 
 
-def _margin_at(model: Model, inputs: Callable[[FloatArray], Samples], margin: Margin, u: FloatArray) -> FloatArray:
+def _margin_at(
+    model: Model, inputs: Callable[[FloatArray], Samples], margin: Margin, u: FloatArray
+) -> FloatArray:
     return margin(run_model(model, inputs(u)).named)
 
 
@@ -54,7 +56,15 @@ def _inputs_for(method: str, joint: Joint) -> Callable[[FloatArray], Samples]:
     return partial(_from_moments, joint, np.array([item.mean for item in moments]), factor)
 
 
-def run_method(method: str, margin: Margin, goal: Goal, max_calls: float, experiment: Experiment, *purpose: str, keeps_events: bool = False) -> Run:
+def run_method(
+    method: str,
+    margin: Margin,
+    goal: Goal,
+    max_calls: float,
+    experiment: Experiment,
+    *purpose: str,
+    keeps_events: bool = False,
+) -> Run:
     joint, resources, inputs = experiment.joint, experiment.resources, _inputs_for(method, experiment.joint)
     discrete = [] if method == "fosm" else discrete_variables(joint)
     limit = LimitState(
@@ -62,7 +72,9 @@ def run_method(method: str, margin: Margin, goal: Goal, max_calls: float, experi
         joint.dimension,
         max_calls,
         strata=partial(strata_of, joint) if discrete else None,
-        is_smooth=np.array([not variable.is_seed and name not in discrete for name, variable in joint.random.items()]),
+        is_smooth=np.array(
+            [not variable.is_seed and name not in discrete for name, variable in joint.random.items()]
+        ),
         map=resources.workers.map,
         block_size=experiment.model.block_size,
         progress=lambda calls: resources.progress(f"{method}: model runs", calls, None),
@@ -73,7 +85,9 @@ def run_method(method: str, margin: Margin, goal: Goal, max_calls: float, experi
     except ComputationError as error:
         estimates = [Estimate(failure=str(error).removesuffix("."))] * goal.size
     run = Run(estimates, limit, inputs)
-    return replace(run, estimates=[_with_undefined_judged(estimate, run, experiment) for estimate in estimates])
+    return replace(
+        run, estimates=[_with_undefined_judged(estimate, run, experiment) for estimate in estimates]
+    )
 
 
 def _with_undefined_judged(estimate: Estimate, run: Run, experiment: Experiment) -> Estimate:
@@ -87,21 +101,31 @@ def _with_undefined_judged(estimate: Estimate, run: Run, experiment: Experiment)
         return Estimate(failure=undefined_message(experiment, sample, extent))
     if estimate.failure:
         try:
-            return replace(estimate, failure=f"{estimate.failure}. Besides, {undefined_message(experiment, sample, 'in places')}")
+            return replace(
+                estimate,
+                failure=f"{estimate.failure}. Besides, {undefined_message(experiment, sample, 'in places')}",
+            )
         except InputError as error:
             return replace(estimate, failure=f"{estimate.failure}. Besides, {str(error).removesuffix('.')}")
     if not estimate.undefined:
         return estimate
     warning = (
-        f"the model is undefined in a negligible part of the failures ({percent(estimate.undefined / estimate.pf)}), "
+        "the model is undefined in a negligible part of the failures "
+        f"({percent(estimate.undefined / estimate.pf)}), "
         f"such as {random_inputs(experiment, sample)}, which was not counted as safe"
     )
     return replace(estimate, warnings=(*estimate.warnings, warning))
 
 
-def disagreements(estimates: Mapping[str, Estimate], slack: Callable[[Estimate], tuple[float, float]] | None = None) -> Iterator[tuple[str, str]]:
+def disagreements(
+    estimates: Mapping[str, Estimate], slack: Callable[[Estimate], tuple[float, float]] | None = None
+) -> Iterator[tuple[str, str]]:
     """The pairs of methods whose intervals do not meet. An approximation gets a tenth either way."""
-    ranges = {name: (slack or _probability_range)(estimate) for name, estimate in estimates.items() if not estimate.failure}
+    ranges = {
+        name: (slack or _probability_range)(estimate)
+        for name, estimate in estimates.items()
+        if not estimate.failure
+    }
     for (first, one), (second, other) in itertools.combinations(ranges.items(), 2):
         if max(one[0], other[0]) > min(one[1], other[1]) and not math.isclose(one[0], other[0], rel_tol=1e-9):
             yield first, second

@@ -13,9 +13,13 @@ MAX_VARIABLES = 2_000
 
 
 class ModelStudy(Study):
-    variables: dict[Name, Real] = key("Named inputs: numbers, distributions or formulas.", {}, max_length=MAX_VARIABLES)
+    variables: dict[Name, Real] = key(
+        "Named inputs: numbers, distributions or formulas.", {}, max_length=MAX_VARIABLES
+    )
     correlations: list[tuple[str, str, Correlation]] = key("Rows of [variable, variable, correlation].", [])
-    correlation_measure: Measure = key("Whether correlations are linear, of ranks, or of the normal scores.", "pearson")
+    correlation_measure: Measure = key(
+        "Whether correlations are linear, of ranks, or of the normal scores.", "pearson"
+    )
     surrogate: SurrogateSpec | None = key("Ask the questions of a response surface, for a slow model.", None)
     uncertainty: UncertaintySpec | None = key("How widely do the outputs spread?", None)
     sensitivity: SensitivitySpec | None = key("Which input matters?", None)

@@ -23,15 +23,23 @@ _TOLERATED_ERROR = 0.1
 
 
 class SurrogateSpec(Spec):
-    samples: Count = key("Runs of the real model; every fifth is held out to measure the error.", ge=10, le=MAX_TRAINING_RUNS)
-    spread: Number = key("Half of the runs are drawn this many times wider, to cover the tails.", 2, ge=1, le=4)
+    samples: Count = key(
+        "Runs of the real model; every fifth is held out to measure the error.", ge=10, le=MAX_TRAINING_RUNS
+    )
+    spread: Number = key(
+        "Half of the runs are drawn this many times wider, to cover the tails.", 2, ge=1, le=4
+    )
 
     def check(self, subject: Subject) -> None:
         subject.require_uncertainty()
         if not subject.outputs or any(variable.is_seed for variable in subject.joint.random.values()):
-            raise InputError("a surface needs outputs, and cannot follow a random field", "Remove `surrogate`.")
+            raise InputError(
+                "a surface needs outputs, and cannot follow a random field", "Remove `surrogate`."
+            )
         if self.samples < (fewest := 4 * subject.joint.dimension + 4):
-            raise InputError("is too few for this many variables", f"Give at least {fewest}.", key=("samples",))
+            raise InputError(
+                "is too few for this many variables", f"Give at least {fewest}.", key=("samples",)
+            )
 
 
 @dataclass(frozen=True)
@@ -53,12 +61,29 @@ class Surrogate:
         return None
 
     def report(self, rarest: float) -> Answer:
-        results: dict[str, Any] = {"samples": self.runs, "outside_probability": self.outside_probability, "outputs": self.errors}
+        results: dict[str, Any] = {
+            "samples": self.runs,
+            "outside_probability": self.outside_probability,
+            "outputs": self.errors,
+        }
         found = Answer(results={"surrogate": results})
-        rows = [[name, *(number(value, digits=3) for value in errors.values())] for name, errors in self.errors.items()]
-        found.summary.append(Grid(f"Error of the surrogate on runs held out of {self.runs:,}", ["output", "rmse", "in the tails", "largest", "sd of output"], rows))
-        found.tables["surrogate"] = Table.from_rows({"output": name} | errors for name, errors in self.errors.items())
-        found.warnings.append("surrogate: the answers come from a response surface, and their intervals leave out its error.")
+        rows = [
+            [name, *(number(value, digits=3) for value in errors.values())]
+            for name, errors in self.errors.items()
+        ]
+        found.summary.append(
+            Grid(
+                f"Error of the surrogate on runs held out of {self.runs:,}",
+                ["output", "rmse", "in the tails", "largest", "sd of output"],
+                rows,
+            )
+        )
+        found.tables["surrogate"] = Table.from_rows(
+            {"output": name} | errors for name, errors in self.errors.items()
+        )
+        found.warnings.append(
+            "surrogate: the answers come from a response surface, and their intervals leave out its error."
+        )
         found.warnings += [
             f"surrogate: its error in {name} ({number(error, digits=2)}) is large beside that output's sd "
             f"({number(errors['sd'], digits=2)}). Raise surrogate.samples, or use the model itself."
@@ -67,10 +92,15 @@ class Surrogate:
         ]
         if self.outside_probability > 0.1 * rarest:
             found.warnings.append(
-                "surrogate: the answers rest on extrapolation. Inputs lie beyond its training runs with a chance of "
-                f"{number(self.outside_probability, digits=2)}, beside answers about {number(rarest, digits=2)}. Raise surrogate.spread."
+                "surrogate: the answers rest on extrapolation. "
+                "Inputs lie beyond its training runs with a chance of "
+                f"{number(self.outside_probability, digits=2)}, "
+                f"beside answers about {number(rarest, digits=2)}. Raise surrogate.spread."
             )
-        found.method.append("Surrogate: a polynomial with cubic radial basis functions, through scrambled Sobol runs of the model.")
+        found.method.append(
+            "Surrogate: a polynomial with cubic radial basis functions, "
+            "through scrambled Sobol runs of the model."
+        )
         return found
 
 
@@ -79,12 +109,17 @@ def train(spec: SurrogateSpec, experiment: Experiment) -> Surrogate:
     normals = next(designs.sobol([spec.samples], joint.dimension, experiment.rng("surrogate")))
     normals[spec.samples // 2 :] *= spec.spread
     runs = experiment.run(joint.from_normal(normals), "Training the surrogate")
-    is_defined = np.isfinite(list(runs.outputs.columns.values())).all(axis=0)
+    is_defined = np.logical_and.reduce([np.isfinite(column) for column in runs.outputs.columns.values()])
     # A wide run may meet an impossible input; the surface then has to extrapolate there, which is reported.
     if not is_defined[: spec.samples // 2].all():
         sample = runs.inputs.take(np.flatnonzero(~is_defined)[:1])
-        raise ComputationError(f"surrogate: {undefined_message(experiment, sample, 'or infinite in its training runs')}.")
-    points, normals = np.column_stack([runs.inputs[name] for name in joint.random])[is_defined], normals[is_defined]
+        raise ComputationError(
+            f"surrogate: {undefined_message(experiment, sample, 'or infinite in its training runs')}."
+        )
+    points, normals = (
+        np.column_stack([runs.inputs[name] for name in joint.random])[is_defined],
+        normals[is_defined],
+    )
     values = {name: column[is_defined] for name, column in runs.outputs.columns.items()}
     return Surrogate(
         experiment.model.outputs,

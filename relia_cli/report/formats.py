@@ -13,7 +13,8 @@ from relia_cli.tables.dates import iso
 
 RESULT_FILE = "result.json"
 _ROWS_AT_A_TIME = 20_000
-# What a spreadsheet would run as a formula, and text that is already guarded, so that the guard can be undone.
+# What a spreadsheet would run as a formula, and text that is already guarded, so that the guard can be
+# undone.
 _RUNNABLE = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r])")
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _NEEDS_QUOTES = re.compile(r'[,;"\n\t]')

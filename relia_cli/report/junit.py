@@ -28,7 +28,10 @@ def refuse_foreign_report(path: Path) -> None:
         with path.open("rb") as stream:
             if _ROOT in stream.read(200):
                 return
-    raise InputError(f"{path} was not written by relia, so it is not overwritten", "Move it away, or give --junit another path.")
+    raise InputError(
+        f"{path} was not written by relia, so it is not overwritten",
+        "Move it away, or give --junit another path.",
+    )
 
 
 def write_junit(path: Path, suites: Sequence[Suite]) -> None:
@@ -51,7 +54,13 @@ def _element(suite: Suite) -> ElementTree.Element:
     if suite.errors or not suite.checks:
         case = ElementTree.SubElement(element, "testcase", classname=name, name="run")
         if suite.errors:
-            ElementTree.SubElement(case, "error", message=printable(suite.errors[0])).text = printable("\n".join(suite.errors))
+            ElementTree.SubElement(case, "error", message=printable(suite.errors[0])).text = printable(
+                "\n".join(suite.errors)
+            )
     failures = sum(not check.passed for check in suite.checks)
-    element.attrib |= {"tests": str(len(element)), "failures": str(failures), "errors": str(int(bool(suite.errors)))}
+    element.attrib |= {
+        "tests": str(len(element)),
+        "failures": str(failures),
+        "errors": str(int(bool(suite.errors))),
+    }
     return element

@@ -30,7 +30,10 @@ def store(folder: Path, files: Mapping[str, Iterable[bytes]], *, keep_others: bo
             earlier = _own_files(folder)
             _refuse_foreign(folder, files, earlier)
             try:
-                hashes = {name: _write(folder / _STAGED / name, chunks, bool(earlier)) for name, chunks in files.items()}
+                hashes = {
+                    name: _write(folder / _STAGED / name, chunks, bool(earlier))
+                    for name, chunks in files.items()
+                }
                 hashes = earlier | hashes if keep_others else hashes
                 _write(folder / _STAGED / MANIFEST, [json.dumps(hashes, indent=2).encode()], bool(earlier))
                 leaving = [name for name in earlier if name in files or not keep_others]
@@ -40,7 +43,8 @@ def store(folder: Path, files: Mapping[str, Iterable[bytes]], *, keep_others: bo
     except OSError as error:
         raise InputError(
             f"the results cannot be written to {folder}: {(error.strerror or str(error)).lower()}",
-            "Earlier results are as they were. Make room or allow writing there, or give another folder with --out.",
+            "Earlier results are as they were. Make room or allow writing there, "
+            "or give another folder with --out.",
         ) from None
     finally:
         for path in created:
@@ -55,7 +59,9 @@ def write_file(path: Path, content: bytes) -> None:
         _write(staged, [content], durable=True)
         staged.replace(path)
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {(error.strerror or '').lower()}", "Give another path.") from None
+        raise InputError(
+            f"{path} cannot be written: {(error.strerror or '').lower()}", "Give another path."
+        ) from None
     finally:
         with suppress(OSError):
             staged.unlink()
@@ -122,10 +128,13 @@ def _listed_in_result(folder: Path) -> list[str]:
 def _refuse_foreign(folder: Path, names: Iterable[str], own: Mapping[str, str]) -> None:
     for name in names:
         if not is_plain_name(name):
-            raise InputError(f"the name {name} leads outside the results folder", "Use letters, digits and _.")
+            raise InputError(
+                f"the name {name} leads outside the results folder", "Use letters, digits and _."
+            )
         if name not in own and os.path.lexists(folder / name):
             raise InputError(
-                f"{folder / name} was not written by relia, or has been changed since, so it is not overwritten",
+                f"{folder / name} was not written by relia, or has been changed since, "
+                "so it is not overwritten",
                 "Move it away, or give another folder with --out.",
             )
 

@@ -25,11 +25,15 @@ def read_document(path: Path) -> dict[str, Any]:
         version, _ = document["format"], document["results"].keys()
     except OSError as error:
         reason = (error.strerror or "").lower()
-        raise InputError(f"no result can be read here: {reason}", "Give a folder that `relia run` wrote.", file=str(file)) from None
+        raise InputError(
+            f"no result can be read here: {reason}", "Give a folder that `relia run` wrote.", file=str(file)
+        ) from None
     except _DAMAGE:
         raise _damaged(file, "it is not a result of relia") from None
     if version != FORMAT:
-        raise InputError(f"format {version} is not one that this relia reads", "Upgrade relia.", file=str(file))
+        raise InputError(
+            f"format {version} is not one that this relia reads", "Upgrade relia.", file=str(file)
+        )
     return document
 
 
@@ -39,15 +43,21 @@ def read_result(folder: Path) -> Result:
     with opened(folder):
         document = read_document(folder)
         try:
-            result = _to_result(document, {name: _read_table(folder, entry) for name, entry in document["tables"].items()})
+            result = _to_result(
+                document, {name: _read_table(folder, entry) for name, entry in document["tables"].items()}
+            )
             _check_figures(result)
         except _DAMAGE as error:
-            raise _damaged(folder / RESULT_FILE, f"its content does not fit together ({str(error).splitlines()[0]})") from None
+            raise _damaged(
+                folder / RESULT_FILE, f"its content does not fit together ({str(error).splitlines()[0]})"
+            ) from None
     return result
 
 
 def _damaged(file: Path, reason: str) -> InputError:
-    return InputError(f"the result is damaged: {reason}", "Run the study again into an empty folder.", file=str(file))
+    return InputError(
+        f"the result is damaged: {reason}", "Run the study again into an empty folder.", file=str(file)
+    )
 
 
 def _to_result(document: dict[str, Any], tables: dict[str, Table]) -> Result:
@@ -62,14 +72,26 @@ def _to_result(document: dict[str, Any], tables: dict[str, Table]) -> Result:
         summary=TypeAdapter(list[Sentence | Grid]).validate_python(document["summary"]),
         figures=TypeAdapter(list[Figure]).validate_python(document["figures"]),
         tables=tables,
-        **{name: texts.validate_python(document[name]) for name in ("warnings", "failures", "headlines", "method")},
+        **{
+            name: texts.validate_python(document[name])
+            for name in ("warnings", "failures", "headlines", "method")
+        },
     )
 
 
 def _check_figures(result: Result) -> None:
     for figure in result.figures:
         for layer in figure.layers:
-            used = (layer.x, layer.y, layer.lower, layer.upper, layer.start, layer.shade, layer.series, *layer.where)
+            used = (
+                layer.x,
+                layer.y,
+                layer.lower,
+                layer.upper,
+                layer.start,
+                layer.shade,
+                layer.series,
+                *layer.where,
+            )
             if absent := [name for name in used if name and name not in result.tables[layer.table].columns]:
                 raise LookupError(f"table {layer.table} has no column {absent[0]}")
 
@@ -88,7 +110,10 @@ def _read_table(folder: Path, entry: dict[str, Any]) -> Table:
         raise _damaged(path, "this table is cut short or has other columns")
     columns = zip(*rows, strict=True) if rows else [()] * len(names)
     return Table(
-        {column["name"]: _typed(cells, column["type"]) for column, cells in zip(entry["columns"], columns, strict=True)},
+        {
+            column["name"]: _typed(cells, column["type"])
+            for column, cells in zip(entry["columns"], columns, strict=True)
+        },
         {column["name"]: column["unit"] for column in entry["columns"]},
     )
 

@@ -22,7 +22,13 @@ class _Console(Console):
 
 
 def console_for(stream: IO[str]) -> Console:
-    return _Console(file=stream, width=None if stream.isatty() else _PIPED_WIDTH, highlight=False, markup=False, emoji=False)
+    return _Console(
+        file=stream,
+        width=None if stream.isatty() else _PIPED_WIDTH,
+        highlight=False,
+        markup=False,
+        emoji=False,
+    )
 
 
 def _text(content: str, style: str = "") -> Text:

@@ -48,15 +48,25 @@ class Condition:
         return cls(text, operands, relations)
 
     def evaluate(self, results: Mapping[str, Any]) -> Check:
-        values = [look_up(results, operand) if _is_path(operand) else _literal(operand) for operand in self.operands]
+        values = [
+            look_up(results, operand) if _is_path(operand) else _literal(operand) for operand in self.operands
+        ]
         found = next(value for operand, value in zip(self.operands, values, strict=True) if _is_path(operand))
         if None in values:
             return Check(self.text, False, found)
-        if len({float if type(value) is int else type(value) for value in values}) > 1 or isinstance(found, dict | list):
-            hint = suggest("", found) if isinstance(found, dict) else "Compare numbers with numbers; take an item with [0]."
+        if len({float if type(value) is int else type(value) for value in values}) > 1 or isinstance(
+            found, dict | list
+        ):
+            hint = (
+                suggest("", found)
+                if isinstance(found, dict)
+                else "Compare numbers with numbers; take an item with [0]."
+            )
             raise InputError("the two sides of this check are not single values of one type", hint)
         pairs = zip(self.relations, values, values[1:], strict=False)
-        return Check(self.text, all(_RELATIONS[relation](left, right) for relation, left, right in pairs), found)
+        return Check(
+            self.text, all(_RELATIONS[relation](left, right) for relation, left, right in pairs), found
+        )
 
 
 def _is_path(operand: str) -> bool:
@@ -81,7 +91,11 @@ def look_up(results: Mapping[str, Any], path: str) -> Any:
         choices = _choices(node, selector)
         wanted = name if selector is None else _selected_value(selector)
         if wanted not in choices:
-            known = [str(choice).removesuffix(".0") for choice in choices if not isinstance(choice, int) or choice >= 0]
+            known = [
+                str(choice).removesuffix(".0")
+                for choice in choices
+                if not isinstance(choice, int) or choice >= 0
+            ]
             raise PathError(f"the results have no {path[: step.end()]}", suggest(name or "", known))
         node = choices[wanted]
     return node
@@ -99,5 +113,7 @@ def _choices(node: Any, selector: str | None) -> Mapping[Any, Any]:
     if "=" not in selector:
         return {index: node[index] for index in range(-len(node), len(node))}
     column = selector.partition("=")[0].strip()
-    rows = [row for row in node if isinstance(row, Mapping) and isinstance(row.get(column), str | int | float)]
+    rows = [
+        row for row in node if isinstance(row, Mapping) and isinstance(row.get(column), str | int | float)
+    ]
     return {row[column]: row for row in reversed(rows)}

@@ -32,11 +32,18 @@ class Tolerance:
 
 
 def compare(first: Path, second: Path, tolerance: Tolerance, *, tables: bool = False) -> list[Difference]:
-    """What differs under `results`, and on request the first cell that differs in each column of the tables."""
-    found = list(_differences(read_document(first)["results"], read_document(second)["results"], (), tolerance))
+    """What differs under `results`, and on request the first cell that differs in each
+    column of the tables.
+    """
+    found = list(
+        _differences(read_document(first)["results"], read_document(second)["results"], (), tolerance)
+    )
     if tables:
         old, new = (_columns(read_result(folder).tables) for folder in (first, second))
-        by_column = {item.path.partition("[")[0]: item for item in reversed(list(_differences(old, new, ("tables",), tolerance)))}
+        by_column = {
+            item.path.partition("[")[0]: item
+            for item in reversed(list(_differences(old, new, ("tables",), tolerance)))
+        }
         found += reversed(by_column.values())
     return found
 
@@ -50,6 +57,11 @@ def _differences(first: Any, second: Any, key: Key, tolerance: Tolerance) -> Ite
         first, second = dict(enumerate(first)), dict(enumerate(second))
     if isinstance(first, dict) and isinstance(second, dict):
         for part in first | second:
-            yield from _differences(first.get(part, _ABSENT), second.get(part, _ABSENT), (*key, part), tolerance)
+            yield from _differences(
+                first.get(part, _ABSENT), second.get(part, _ABSENT), (*key, part), tolerance
+            )
     elif not tolerance.admits(first, second):
-        yield Difference(key_text(key), *("(present)" if isinstance(side, dict | list) else side for side in (first, second)))
+        yield Difference(
+            key_text(key),
+            *("(present)" if isinstance(side, dict | list) else side for side in (first, second)),
+        )

@@ -18,7 +18,7 @@ def list_examples() -> list[tuple[str, str, str]]:
 
 
 def _value(key: str, text: str) -> str:
-    return re.findall(rf"^{key}: (.+)$", text, re.MULTILINE)[0].strip('"')
+    return str(re.findall(rf"^{key}: (.+)$", text, re.MULTILINE)[0])
 
 
 def copy_example(name: str, target: Path) -> list[Path]:
@@ -36,12 +36,17 @@ def copy_example(name: str, target: Path) -> list[Path]:
     try:
         for path, content in contents.items():
             if path.exists() and path.read_bytes() != content:
-                raise InputError(f"{path} exists and differs from the example's", "Move it away, or give another folder with --out.")
+                raise InputError(
+                    f"{path} exists and differs from the example's",
+                    "Move it away, or give another folder with --out.",
+                )
         for path, content in contents.items():
             if not path.exists():
                 path.parent.mkdir(parents=True, exist_ok=True)
                 with path.open("xb") as stream:
                     stream.write(content)
     except OSError as error:
-        raise InputError(f"the example cannot be copied: {error}", "Give another folder with --out.") from None
+        raise InputError(
+            f"the example cannot be copied: {error}", "Give another folder with --out."
+        ) from None
     return list(contents)

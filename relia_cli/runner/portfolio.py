@@ -59,60 +59,117 @@ class Portfolio:
         reused = len(outcomes)
         missing = [index for index in range(len(keys)) if index not in outcomes]
         groups = [missing[start : start + batch] for start in range(0, len(missing), batch)]
-        tasks = ([(self.variants[index], self._permissions_for(self.variants[index])) for index in group] for group in groups)
-        for group, solved in zip(groups, resources.workers.map(partial(_solve_each, self.source), tasks), strict=True):
+        tasks = (
+            [(self.variants[index], self._permissions_for(self.variants[index])) for index in group]
+            for group in groups
+        )
+        for group, solved in zip(
+            groups, resources.workers.map(partial(_solve_each, self.source), tasks), strict=True
+        ):
             outcomes.update(zip(group, solved, strict=True))
-            cache.put({keys[index]: json.dumps(vars(outcomes[index])) for index in group if outcomes[index].exit_code < 2})
+            cache.put(
+                {
+                    keys[index]: json.dumps(vars(outcomes[index]))
+                    for index in group
+                    if outcomes[index].exit_code < 2
+                }
+            )
             resources.progress("Runs", len(outcomes), len(keys))
         return [outcomes[index] for index in range(len(keys))], reused
 
     def _key(self, variant: Variant) -> str:
         settings = [(setting.key, setting.text) for setting in variant.settings]
-        return fingerprint(_code_fingerprint(), self.source.sha256, self.source.document.data, settings, self.permissions.allow_exec)
+        return fingerprint(
+            _code_fingerprint(),
+            self.source.sha256,
+            self.source.document.data,
+            settings,
+            self.permissions.allow_exec,
+        )
 
     def _still_valid(self, stored: dict[str, str]) -> dict[str, Outcome]:
         @cache
         def current_hash(name: str) -> str | None:
             with suppress(InputError):
-                return hashlib.sha256(Context(self.source.folder, supplied=self.permissions.supplied).read(name)).hexdigest()
+                return hashlib.sha256(
+                    Context(self.source.folder, supplied=self.permissions.supplied).read(name)
+                ).hexdigest()
             return None
 
         outcomes = {key: Outcome(**json.loads(text)) for key, text in stored.items()}
-        return {key: item for key, item in outcomes.items() if all(current_hash(name) == digest for name, digest in item.files.items())}
+        return {
+            key: item
+            for key, item in outcomes.items()
+            if all(current_hash(name) == digest for name, digest in item.files.items())
+        }
 
     def _permissions_for(self, variant: Variant) -> Permissions | InputError:
         if not self.ships_data:
             return self.permissions
         try:
-            return replace(self.permissions, supplied=prepare(variant.applied_to(self.source), self.permissions).context.contents)
+            return replace(
+                self.permissions,
+                supplied=prepare(variant.applied_to(self.source), self.permissions).context.contents,
+            )
         except InputError as error:
             return error
 
-    def summarise(self, outcomes: Sequence[Outcome], data_sha256: dict[str, str], warnings: Sequence[str]) -> Result:
+    def summarise(
+        self, outcomes: Sequence[Outcome], data_sha256: dict[str, str], warnings: Sequence[str]
+    ) -> Result:
         named = list(zip(self.variants, outcomes, strict=True))
         settings = dict.fromkeys(name for variant in self.variants for name in variant.cells())
         values = [self._values(outcome) for outcome in outcomes]
         paths = dict.fromkeys(path for row in values for path in row)
-        if absent := [path for path in self.columns if path not in paths and any(outcome.document for outcome in outcomes)]:
-            look_up(json.loads(next(outcome.document for outcome in outcomes if outcome.document))["results"], absent[0])
+        if absent := [
+            path
+            for path in self.columns
+            if path not in paths and any(outcome.document for outcome in outcomes)
+        ]:
+            look_up(
+                json.loads(next(outcome.document for outcome in outcomes if outcome.document))["results"],
+                absent[0],
+            )
         rows = [
-            {"name": variant.name, **settings, **variant.cells(), "status": _STATUS[outcome.exit_code], **paths, **found}
+            {
+                "name": variant.name,
+                **settings,
+                **variant.cells(),
+                "status": _STATUS[outcome.exit_code],
+                **paths,
+                **found,
+            }
             | {"message": " ".join(outcome.messages + outcome.warnings)}
             for (variant, outcome), found in zip(named, values, strict=True)
         ]
-        counts = {status: sum(outcome.exit_code == code for outcome in outcomes) for code, status in _STATUS.items()}
+        counts = {
+            status: sum(outcome.exit_code == code for outcome in outcomes) for code, status in _STATUS.items()
+        }
         study = self.source.document.data
         return Result(
             kind="portfolio",
             title=str(study.get("title") or ""),
-            provenance={"version": relia_cli.__version__, "study_sha256": self.source.sha256, "data_sha256": data_sha256},
+            provenance={
+                "version": relia_cli.__version__,
+                "study_sha256": self.source.sha256,
+                "data_sha256": data_sha256,
+            },
             study=without_machine_paths(study),
             results={"runs": rows},
-            checks=[Check(f"{variant.name}: {item['check']}", item["passed"], item["found"]) for variant, outcome in named for item in outcome.checks],
+            checks=[
+                Check(f"{variant.name}: {item['check']}", item["passed"], item["found"])
+                for variant, outcome in named
+                for item in outcome.checks
+            ],
             warnings=[*warnings, *_shared_warnings(named)],
-            failures=[f"{variant.name}: {message}" for variant, outcome in named for message in outcome.messages],
+            failures=[
+                f"{variant.name}: {message}" for variant, outcome in named for message in outcome.messages
+            ],
             summary=[
-                Sentence(f"{len(rows):,} runs: {', '.join(f'{count:,} {status}' for status, count in counts.items() if count)}."),
+                Sentence(
+                    f"{len(rows):,} runs: "
+                    f"{', '.join(f'{count:,} {status}' for status, count in counts.items() if count)}."
+                ),
                 _grid(rows, list(paths)[:4]),
             ],
             tables={"runs": Table({name: [row[name] for row in rows] for name in rows[0]})},
@@ -157,7 +214,8 @@ def _solve(source: Source, variant: Variant, permissions: Permissions | InputErr
         [vars(check) for check in result.checks],
         _scalars(result.results, result.headlines),
         json.dumps(replace(result, tables={}, figures=()).to_dict()),
-        {name: hashlib.sha256(content).hexdigest() for name, content in prepared.context.contents.items()} | prepared.context.programs,
+        {name: hashlib.sha256(content).hexdigest() for name, content in prepared.context.contents.items()}
+        | prepared.context.programs,
     )
 
 
@@ -180,14 +238,27 @@ def _shared_warnings(named: Sequence[tuple[Variant, Outcome]]) -> list[str]:
     for variant, outcome in named:
         for warning in outcome.warnings:
             runs.setdefault(warning, []).append(variant.name)
-    lines = [f"{names[0]}{f' and {len(names) - 1:,} more' if names[1:] else ''}: {warning}" for warning, names in runs.items()]
-    return lines if len(lines) <= _SHOWN_ROWS else [*lines[:_SHOWN_ROWS], "Further warnings stand in the column message of the table."]
+    lines = [
+        f"{names[0]}{f' and {len(names) - 1:,} more' if names[1:] else ''}: {warning}"
+        for warning, names in runs.items()
+    ]
+    return (
+        lines
+        if len(lines) <= _SHOWN_ROWS
+        else [*lines[:_SHOWN_ROWS], "Further warnings stand in the column message of the table."]
+    )
 
 
 def _grid(rows: Sequence[dict[str, Any]], paths: Sequence[str]) -> Grid:
     def shown(value: Any) -> str:
         return number(value) if isinstance(value, float) else "" if value is None else str(value)
 
-    cells = [[row["name"], row["status"], *(shown(row[path]) for path in paths)] for row in rows[:_SHOWN_ROWS]]
+    cells = [
+        [row["name"], row["status"], *(shown(row[path]) for path in paths)] for row in rows[:_SHOWN_ROWS]
+    ]
     header = [".".join(path.replace(".quantiles", "").split(".")[-2:]) for path in paths]
-    return Grid("Runs" if len(cells) == len(rows) else f"The first {len(cells)} runs", ["name", "status", *header], cells)
+    return Grid(
+        "Runs" if len(cells) == len(rows) else f"The first {len(cells)} runs",
+        ["name", "status", *header],
+        cells,
+    )

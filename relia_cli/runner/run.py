@@ -48,7 +48,9 @@ class Prepared:
             results = plain(findings.results, undefined)
             checks = self._checks(results, findings)
         if undefined:
-            findings.warnings.append(f"These come out infinite or undefined, and so are null: {', '.join(undefined[:10])}.")
+            findings.warnings.append(
+                f"These come out infinite or undefined, and so are null: {', '.join(undefined[:10])}."
+            )
         return Result(
             kind=self.study.kind,
             title=self.study.title,
@@ -86,12 +88,16 @@ class Prepared:
 
 
 def _has_data(figure: Figure, findings: Findings) -> bool:
-    return all(layer.table in findings.tables and findings.tables[layer.table].size for layer in figure.layers)
+    return all(
+        layer.table in findings.tables and findings.tables[layer.table].size for layer in figure.layers
+    )
 
 
 def without_machine_paths(value: Any) -> Any:
     if isinstance(value, dict):
-        return {name: item if name == "title" else without_machine_paths(item) for name, item in value.items()}
+        return {
+            name: item if name == "title" else without_machine_paths(item) for name, item in value.items()
+        }
     if isinstance(value, list):
         return [without_machine_paths(item) for item in value]
     return public_name(value) if isinstance(value, str) else value
@@ -106,7 +112,11 @@ def kind_of(source: Source) -> Kind:
         with problems.gather():
             # A newer format may have newer kinds, and is then the real reason.
             validate(Study, {"kind": "", "format": source.document.data.get("format", 1)})
-        problems.add("this is missing" if name is None else "there is no such kind", suggest(str(name or ""), KINDS), key=("kind",))
+        problems.add(
+            "this is missing" if name is None else "there is no such kind",
+            suggest(str(name or ""), KINDS),
+            key=("kind",),
+        )
         raise InputError.of(problems.found)
 
 
@@ -152,7 +162,8 @@ def run_study(
     """Solve a study, given its file or its keys. It writes no report.
 
     `overrides` maps keys such as "dam.height_m" to values. `cache` is a folder, or whether to use the
-    user's own. Raises `InputError` for a wrong study; a computation that fails is listed in `Result.failures`.
+    user's own. Raises `InputError` for a wrong study; a computation that fails is listed in
+    `Result.failures`.
     """
     source = Source.of(study) if isinstance(study, Mapping) else Source.read(Path(study))
     for name, value in Source.of(overrides or {}).document.data.items():

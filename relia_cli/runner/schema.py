@@ -16,7 +16,11 @@ def study_schema(kind: str | None = None) -> dict[str, Any]:
     references, schema = models_json_schema([(spec, "validation") for spec in (*studies, *laws)])
     definitions = _completed(schema["$defs"])
     definitions["Distribution"] = {"anyOf": [references[law, "validation"] for law in laws]}
-    root = definitions.pop(studies[0].__name__) if kind else {"oneOf": [references[study, "validation"] for study in studies]}
+    root = (
+        definitions.pop(studies[0].__name__)
+        if kind
+        else {"oneOf": [references[study, "validation"] for study in studies]}
+    )
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root, "$defs": definitions}
 
 
@@ -27,7 +31,9 @@ def _completed(node: Any) -> Any:
     if not isinstance(node, dict):
         return node
     if LAW_SCHEMA.items() <= node.items():
-        return {name: value for name, value in node.items() if name not in LAW_SCHEMA} | {"$ref": "#/$defs/Distribution"}
+        return {name: value for name, value in node.items() if name not in LAW_SCHEMA} | {
+            "$ref": "#/$defs/Distribution"
+        }
     completed = {name: _completed(value) for name, value in node.items()}
     if node.get("additionalProperties") is False:
         for name, entry in completed.get("properties", {}).items():

@@ -37,7 +37,10 @@ class Source:
             # The hash of the text, so that saving the study in another encoding changes no result.
             source = replace(source, document=parse(text), sha256=hashlib.sha256(text.encode()).hexdigest())
             if not isinstance(source.document.data, dict):
-                raise InputError("this is not a study", "A study has keys such as `kind: breach`; `relia init` lists examples.")
+                raise InputError(
+                    "this is not a study",
+                    "A study has keys such as `kind: breach`; `relia init` lists examples.",
+                )
         return source
 
     @classmethod
@@ -48,7 +51,9 @@ class Source:
     def with_value(self, key: Key, value: Any, place: Place) -> "Source":
         changed = replace(self, changed={**self.changed, key: place})
         with changed.placing_errors():
-            return replace(changed, document=replace(self.document, data=with_value(self.document.data, key, value)))
+            return replace(
+                changed, document=replace(self.document, data=with_value(self.document.data, key, value))
+            )
 
     @contextmanager
     def placing_errors(self) -> Iterator[None]:
@@ -57,7 +62,9 @@ class Source:
             yield
         except InputError as error:
             placed = dict.fromkeys(map(self._place, error.problems))
-            error.problems = sorted(placed, key=lambda problem: (problem.file != self.label, problem.line or 0))
+            error.problems = sorted(
+                placed, key=lambda problem: (problem.file != self.label, problem.line or 0)
+            )
             raise
 
     def _place(self, problem: Problem) -> Problem:

@@ -52,7 +52,9 @@ def table_variants(content: bytes, file: str, options: ReadOptions) -> tuple[lis
     _check_count(table.size)
     labels = [name for name in table.names if name.lower() in _LABELS]
     columns = {
-        parse_key(name.lower() if name.isupper() and "." in name else name): table.texts(name) if name == "title" else table.settings(name)
+        parse_key(name.lower() if name.isupper() and "." in name else name): table.texts(name)
+        if name == "title"
+        else table.settings(name)
         for name in table.names
         if name not in labels
     }
@@ -69,18 +71,29 @@ def sweep_variants(text: str) -> list[Variant]:
     name, _, listed = text.partition("=")
     key, values = parse_key(name.strip()), [value.strip() for value in _ITEM.findall(listed)]
     if not values or ",".join(_ITEM.findall(listed)) != listed:
-        raise InputError(f'--sweep "{text[:80]}" needs values parted by commas', "Write it as --sweep dam.height_m=10,12,14.")
-    return [Variant(f"{key_text(key)}={value}", (Setting(key, value, ("--sweep", None)),)) for value in values]
+        raise InputError(
+            f'--sweep "{text[:80]}" needs values parted by commas',
+            "Write it as --sweep dam.height_m=10,12,14.",
+        )
+    return [
+        Variant(f"{key_text(key)}={value}", (Setting(key, value, ("--sweep", None)),)) for value in values
+    ]
 
 
 def combinations(axes: Sequence[Sequence[Variant]]) -> list[Variant]:
     _check_count(math.prod(map(len, axes)))
     return [
-        Variant(", ".join(part.name for part in parts), tuple(item for part in parts for item in part.settings), parts[0].row)
+        Variant(
+            ", ".join(part.name for part in parts),
+            tuple(item for part in parts for item in part.settings),
+            parts[0].row,
+        )
         for parts in itertools.product(*axes)
     ]
 
 
 def _check_count(count: int) -> None:
     if count > MAX_RUNS:
-        raise InputError(f"{count:,} runs are over the limit of {MAX_RUNS:,} in one portfolio or sweep", "Split it.")
+        raise InputError(
+            f"{count:,} runs are over the limit of {MAX_RUNS:,} in one portfolio or sweep", "Split it."
+        )

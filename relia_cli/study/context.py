@@ -24,22 +24,28 @@ class FileSpec(Spec):
     header_line: Count | None = key("Line of the column names; 0 where there are none.", None, ge=0)
     decimal: DecimalMark | None = key("Decimal mark, for numbers such as 1,234.", None)
     date_order: DateOrder | None = key("Order in dates such as 03/04/2020.", None)
-    missing: Annotated[list[Text], OneOrMore] | None = key("Further codes for a missing value, as the file writes them.", None)
+    missing: Annotated[list[Text], OneOrMore] | None = key(
+        "Further codes for a missing value, as the file writes them.", None
+    )
 
 
 def read_bytes(path: Path | None, limit: int = MAX_FILE_BYTES) -> bytes:
     """A file's content, or that of standard input for None."""
-    too_large = InputError(f"the file is over the limit of {limit:,} bytes", "Keep only the part that you need.")
+    too_large = InputError(
+        f"the file is over the limit of {limit:,} bytes", "Keep only the part that you need."
+    )
     try:
         if path is not None and path.stat().st_size > limit:
             raise too_large
         if path is not None and path.is_char_device() and path.name != "stdin":
             raise InputError("this is a device, not a file", "Give the path of a file.")
-        with open(sys.stdin.fileno() if path is None else path, "rb", closefd=path is not None) as stream:  # noqa: PTH123
+        with open(sys.stdin.fileno() if path is None else path, "rb", closefd=path is not None) as stream:
             content = stream.read(limit + 1)
     except (OSError, ValueError) as error:
         reason = (getattr(error, "strerror", None) or str(error)).lower()
-        raise InputError(f"the file cannot be read: {reason}", "Check its path; one in a study is relative to the study.") from None
+        raise InputError(
+            f"the file cannot be read: {reason}", "Check its path; one in a study is relative to the study."
+        ) from None
     if len(content) > limit:
         raise too_large
     return content
@@ -61,7 +67,9 @@ class Context:
 
     def read(self, name: str) -> bytes:
         if name not in self.contents:
-            self.contents[name] = self.supplied[name] if name in self.supplied else read_bytes(self.path(name))
+            self.contents[name] = (
+                self.supplied[name] if name in self.supplied else read_bytes(self.path(name))
+            )
         return self.contents[name]
 
     def path(self, name: str) -> Path:
@@ -75,7 +83,13 @@ class Context:
         with under("file"):
             content = self.read(spec.file)
         options = ReadOptions(
-            spec.sheet, spec.encoding, spec.delimiter, spec.header_line, spec.decimal, spec.date_order, spec.missing or ()
+            spec.sheet,
+            spec.encoding,
+            spec.delimiter,
+            spec.header_line,
+            spec.decimal,
+            spec.date_order,
+            spec.missing or (),
         )
         table = read_table(content, public_name(spec.file), options)
         self.warnings += table.warnings
@@ -83,7 +97,9 @@ class Context:
         return table
 
     def hashes(self) -> dict[str, str]:
-        return {public_name(name): hashlib.sha256(content).hexdigest() for name, content in self.contents.items()}
+        return {
+            public_name(name): hashlib.sha256(content).hexdigest() for name, content in self.contents.items()
+        }
 
 
 def public_name(name: str) -> str:

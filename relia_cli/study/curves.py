@@ -12,9 +12,10 @@ from relia_cli.study.context import Context, FileSpec
 from relia_cli.study.spec import Text, key
 from relia_cli.tables.series import curve_columns, hours_and_values
 
-
 _DATA_FILE = re.compile(r".*\.(?:csv|tsv|txt|dat|rdb|xlsx?|ods|gz)", re.IGNORECASE)
-FILE_NAME = BeforeValidator(lambda value: {"file": value} if isinstance(value, str) and _DATA_FILE.fullmatch(value) else value)
+FILE_NAME = BeforeValidator(
+    lambda value: {"file": value} if isinstance(value, str) and _DATA_FILE.fullmatch(value) else value
+)
 """Lets the name of a data file stand for {file: name}."""
 
 
@@ -33,7 +34,9 @@ class SeriesSpec(FileSpec):
         return hours, values, start
 
 
-def read_curve(spec: FileSpec, names: tuple[str, str], context: Context, *, may_be_flat: bool = False) -> tuple[FloatArray, FloatArray]:
+def read_curve(
+    spec: FileSpec, names: tuple[str, str], context: Context, *, may_be_flat: bool = False
+) -> tuple[FloatArray, FloatArray]:
     """The keys or the columns `names` of a spec, both rising."""
     x, y = read_pairs(spec, names, context)
     require_rising(names[1], y, may_be_flat=may_be_flat)
@@ -44,10 +47,20 @@ def read_pairs(spec: FileSpec, names: tuple[str, str], context: Context) -> tupl
     """The keys or the columns `names` of a spec, the first rising."""
     lists: list[Sequence[float] | None] = [getattr(spec, name) for name in names]
     if any((given is None) == (spec.file is None) for given in lists):
-        raise InputError("the table is missing, or given twice", f"Give either the lists {' and '.join(names)}, or a file with those columns.")
-    x, y = curve_columns(context.table(spec), names) if spec.file else [np.array(given, dtype=float) for given in lists]
+        raise InputError(
+            "the table is missing, or given twice",
+            f"Give either the lists {' and '.join(names)}, or a file with those columns.",
+        )
+    x, y = (
+        curve_columns(context.table(spec), names)
+        if spec.file
+        else [np.array(given, dtype=float) for given in lists]
+    )
     if len(x) != len(y) or len(x) < 2:
-        raise InputError(f"{names[0]} has {len(x)} values and {names[1]} has {len(y)}", "Give two or more of each, in pairs.")
+        raise InputError(
+            f"{names[0]} has {len(x)} values and {names[1]} has {len(y)}",
+            "Give two or more of each, in pairs.",
+        )
     require_rising(names[0], x)
     return x, y
 
@@ -56,4 +69,7 @@ def require_rising(name: str, values: FloatArray, *, may_be_flat: bool = False) 
     falls = np.flatnonzero(np.diff(values) < 0 if may_be_flat else np.diff(values) <= 0)
     if len(falls):
         before, after = values[falls[0] : falls[0] + 2]
-        raise InputError(f"{name} must rise, but goes from {before:g} to {after:g} at point {falls[0] + 2}", "Correct or sort the table.")
+        raise InputError(
+            f"{name} must rise, but goes from {before:g} to {after:g} at point {falls[0] + 2}",
+            "Correct or sort the table.",
+        )

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-
 from typing import Generic, TypeVar
 
 import numpy as np

@@ -117,7 +117,9 @@ class DiscreteSpec(LawSpec):
 class TableSpec(LawSpec):
     dist: Literal["table"]
     values: list[Parameter] = key("Rising values.", min_length=2, max_length=1000)
-    exceedance: list[Parameter] = key("Falling chance of exceeding each value; linear in its logarithm between them.")
+    exceedance: list[Parameter] = key(
+        "Falling chance of exceeding each value; linear in its logarithm between them."
+    )
 
 
 _SPECS: tuple[type[LawSpec], ...] = (

@@ -44,7 +44,12 @@ class _Node:
     def follows_digit(self, other: "_Node") -> bool:
         """Whether only a comma parts this from the number before it, as in 3,37."""
         is_text = isinstance(self.value, str) and isinstance(other.value, str)
-        return is_text and self.start == other.stop + 1 and self.value[:1].isdigit() and other.value[-1:].isdigit()
+        return (
+            is_text
+            and self.start == other.stop + 1
+            and self.value[:1].isdigit()
+            and other.value[-1:].isdigit()
+        )
 
 
 def parse(text: str) -> Document:
@@ -52,7 +57,9 @@ def parse(text: str) -> Document:
     try:
         events = iter(yaml.parse(text, Loader=_Parser))
         roots = [
-            _Composer(events).compose(next(events), 1) for event in events if isinstance(event, yaml.DocumentStartEvent)
+            _Composer(events).compose(next(events), 1)
+            for event in events
+            if isinstance(event, yaml.DocumentStartEvent)
         ]
     except yaml.YAMLError as error:
         raise _syntax_error(error, text) from None
@@ -67,7 +74,9 @@ def parse(text: str) -> Document:
 def _syntax_error(error: yaml.YAMLError, text: str) -> InputError:
     mark = getattr(error, "problem_mark", None)
     line = mark.line + 1 if mark else None
-    remedy = "Check the indentation and the brackets, and put quotes around text that holds a colon or a bracket."
+    remedy = (
+        "Check the indentation and the brackets, and put quotes around text that holds a colon or a bracket."
+    )
     if line and "\t" in "".join(text.split("\n")[line - 1 : line]):
         remedy = "Indent with spaces, not tabs."
     reason = getattr(error, "problem", None) or getattr(error, "reason", "")
@@ -83,16 +92,22 @@ class _Composer:
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise InputError(f"*{event.anchor} refers to no finished anchor", "Define it above.", line=line)
+                raise InputError(
+                    f"*{event.anchor} refers to no finished anchor", "Define it above.", line=line
+                )
             node = self._anchors[event.anchor]
         elif event.tag not in _PLAIN_TAGS:
-            raise InputError(f"a study is data, and takes no tag such as {event.tag}", "Remove it.", line=line)
+            raise InputError(
+                f"a study is data, and takes no tag such as {event.tag}", "Remove it.", line=line
+            )
         elif isinstance(event, yaml.ScalarEvent):
             node = _Node(event.value, line, event.start_mark.index, event.end_mark.index)  # type: ignore[union-attr]
             if not event.style and event.value in _NULLS:
                 node.value = None
         else:
-            node = _Node([] if isinstance(event, yaml.SequenceStartEvent) else {}, line, is_flow=bool(event.flow_style))
+            node = _Node(
+                [] if isinstance(event, yaml.SequenceStartEvent) else {}, line, is_flow=bool(event.flow_style)
+            )
         if depth + node.depth - 1 > MAX_DEPTH:
             raise InputError(f"the nesting is over the limit of {MAX_DEPTH} levels", "Flatten it.", line=line)
         if isinstance(event, yaml.CollectionStartEvent):
@@ -137,7 +152,9 @@ def _entries(node: _Node, key: Key, problems: list[Problem]) -> dict[str, tuple[
     previous: tuple[Key, _Node] | None = None
     for name, child in node.value:
         if not isinstance(name.value, str):
-            problems.append(Problem("a key must be a word", "Check the colons and brackets.", key, line=name.line))
+            problems.append(
+                Problem("a key must be a word", "Check the colons and brackets.", key, line=name.line)
+            )
         elif name.value == "<<":
             merged = _merged(child, key, problems) | merged
         elif node.is_flow and child.value is None and previous and (cut := _cut_value(name, *previous)):
@@ -157,14 +174,22 @@ def _merged(node: _Node, key: Key, problems: list[Problem]) -> dict[str, tuple[i
         if isinstance(source.value, tuple):
             entries = _entries(source, key, problems) | entries
         else:
-            problems.append(Problem("<< merges mappings only", "Point it at a mapping.", key, line=source.line))
+            problems.append(
+                Problem("<< merges mappings only", "Point it at a mapping.", key, line=source.line)
+            )
     return entries
 
 
 def _cut_value(rest: _Node, key: Key, value: _Node) -> Problem | None:
     """The fault, where a comma inside braces has cut a value in two."""
     if rest.follows_digit(value) and ")" not in rest.value:
-        return Problem("a comma cuts this number", DECIMAL_COMMA, key, line=rest.line, found=f"{value.value},{rest.value}")
+        return Problem(
+            "a comma cuts this number",
+            DECIMAL_COMMA,
+            key,
+            line=rest.line,
+            found=f"{value.value},{rest.value}",
+        )
     if isinstance(value.value, str) and value.value.count("(") > value.value.count(")"):
         return Problem("a comma cuts this formula", "Inside { }, put quotes around it.", key, line=value.line)
     return None
@@ -174,7 +199,15 @@ def _notice_decimal_commas(node: _Node, key: Key, problems: list[Problem]) -> No
     """[0,5, 1,5] is four numbers to YAML, but its spacing shows that two were meant."""
     pairs = list(zip(node.value, node.value[1:], strict=False))
     tight = [(left, right) for left, right in pairs if right.follows_digit(left)]
-    if node.is_flow and tight and (len(tight) < len(pairs) or any(re.match(r"0\d", right.value) for _, right in tight)):
+    if (
+        node.is_flow
+        and tight
+        and (len(tight) < len(pairs) or any(re.match(r"0\d", right.value) for _, right in tight))
+    ):
         left, right = tight[0]
         remedy = f"{DECIMAL_COMMA} Between two items, put a space after the comma."
-        problems.append(Problem("this could be one number or two", remedy, key, None, left.line, f"{left.value},{right.value}"))
+        problems.append(
+            Problem(
+                "this could be one number or two", remedy, key, None, left.line, f"{left.value},{right.value}"
+            )
+        )

@@ -11,8 +11,12 @@ _PATH = re.compile(r"[^.\[\]=]+(?:\.[^.\[\]=]+|\[\d{1,6}\])*")
 
 def parse_key(text: str) -> Key:
     if not _PATH.fullmatch(text) or text.count(".") + text.count("[") >= MAX_DEPTH:
-        raise InputError(f'"{text[:80]}" is not a study key', "Write it as dam.height_m or project.floods[0].damage.")
-    return tuple(int(index) if index else name.strip() for index, name in re.findall(r"\[(\d+)\]|([^.\[]+)", text))
+        raise InputError(
+            f'"{text[:80]}" is not a study key', "Write it as dam.height_m or project.floods[0].damage."
+        )
+    return tuple(
+        int(index) if index else name.strip() for index, name in re.findall(r"\[(\d+)\]|([^.\[]+)", text)
+    )
 
 
 def parse_value(text: str) -> Any:
@@ -50,7 +54,9 @@ def with_value(data: Any, key: Key, value: Any, walked: Key = ()) -> Any:
         return with_value([], key, value, walked)
     if isinstance(part, int) or not isinstance(data, dict | None):
         raise InputError(
-            f"{key_text(walked)} has no part {part} to set", f"Set {key_text(walked)} as a whole.", key=(*walked, *key)
+            f"{key_text(walked)} has no part {part} to set",
+            f"Set {key_text(walked)} as a whole.",
+            key=(*walked, *key),
         )
     changed = dict(data or {})
     changed[part] = with_value(changed.get(part), rest, value, (*walked, part))

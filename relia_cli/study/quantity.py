@@ -27,10 +27,12 @@ class Limits:
     def admit(self, values: Any) -> NDArray[np.bool_]:
         is_above = np.greater if self.excludes_lowest else np.greater_equal
         admitted: NDArray[np.bool_] = is_above(values, self.lowest) & np.less_equal(values, self.highest)
-        return admitted & np.isfinite(values)
+        return np.asarray(admitted & np.isfinite(values))
 
     def chance_outside(self, law: Law) -> float:
-        too_low = (law.cdf if self.excludes_lowest else law.below)(self.lowest) if math.isfinite(self.lowest) else 0
+        too_low = (
+            (law.cdf if self.excludes_lowest else law.below)(self.lowest) if math.isfinite(self.lowest) else 0
+        )
         return float(too_low + (law.survival(self.highest) if math.isfinite(self.highest) else 0))
 
     def __str__(self) -> str:
@@ -64,7 +66,11 @@ def within(limits: Limits) -> tuple[PlainValidator, WithJsonSchema]:
             return value
         given = to_law(value) if isinstance(value, dict) else number_or_formula(value)
         if isinstance(given, float) and not limits.admit(given):
-            remedy = "Give a fraction, not a percentage." if limits.highest <= 1 < given else "Check its sign and its unit."
+            remedy = (
+                "Give a fraction, not a percentage."
+                if limits.highest <= 1 < given
+                else "Check its sign and its unit."
+            )
             raise Invalid(f"must be {limits}", remedy)
         return Quantity(given, limits)
 

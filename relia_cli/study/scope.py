@@ -35,7 +35,10 @@ def check_names(formula: Formula | ConditionalLaw, known: Iterable[str]) -> None
     known = {*known, *CONSTANTS}
     for name in formula.names:
         if name not in known:
-            hint = suggest(name, sorted(known - set(CONSTANTS))) or "Give a number, or define it under variables."
+            hint = (
+                suggest(name, sorted(known - set(CONSTANTS)))
+                or "Give a number, or define it under variables."
+            )
             raise InputError(f"{name} is not a number, a variable or an output known here", hint)
 
 
@@ -63,7 +66,9 @@ class Scope:
         for name, quantity in variables.items():
             self._add(name, quantity.given, ("variables", name))
             if name in FUNCTIONS or name in CONSTANTS:
-                self.context.warnings.append(f"In formulas, {name} is your variable and not the built-in of that name.")
+                self.context.warnings.append(
+                    f"In formulas, {name} is your variable and not the built-in of that name."
+                )
 
     def bind(self, spec: SomeSpec) -> SomeSpec:
         """`spec` with each of its distributions made a variable, named by its path."""
@@ -90,7 +95,9 @@ class Scope:
         own = (item for item in self.requirements if item.key[: len(self.key)] == self.key)
         return Guarded(model, tuple(own), self.key)
 
-    def joint(self, correlations: Iterable[tuple[str, str, float]] = (), measure: Measure = "pearson") -> Joint:
+    def joint(
+        self, correlations: Iterable[tuple[str, str, float]] = (), measure: Measure = "pearson"
+    ) -> Joint:
         """All variables together. Raises for every fault in them and in the formulas that use them."""
         problems = Problems()
         resolved = self._resolve(problems)
@@ -102,7 +109,9 @@ class Scope:
         for index, (first, second, value) in enumerate(correlations):
             with problems.gather("correlations", index):
                 if (first, second) in pairs or (second, first) in pairs or first == second:
-                    raise InputError("this pair is given twice, or names one variable twice", "Give each pair once.")
+                    raise InputError(
+                        "this pair is given twice, or names one variable twice", "Give each pair once."
+                    )
                 pairs[first, second] = _normal_correlation(resolved, (first, second), value, measure)
         joint = Joint(resolved, pairs)
         with problems.gather("correlations"):
@@ -114,28 +123,46 @@ class Scope:
         """The chance of each impossible input. Raises where one is too likely for any question."""
         problems, chances = Problems(), {}
         for requirement in self.requirements:
-            if any(name in self.outputs and name not in joint.variables for name in requirement.formula.names):
+            if any(
+                name in self.outputs and name not in joint.variables for name in requirement.formula.names
+            ):
                 continue
             nominal = requirement.formula(joint.nominal)[0]
             chance = chances[requirement] = requirement.chance_unmet(joint)
             if chance > NEGLIGIBLE_CHANCE:
-                problems.found.append(requirement.unmet(f"its law leaves that range with a chance of {number(chance, digits=2)}"))
+                problems.found.append(
+                    requirement.unmet(
+                        f"its law leaves that range with a chance of {number(chance, digits=2)}"
+                    )
+                )
             elif not requirement.limits.admit(nominal):
-                problems.add(f"must be {requirement.limits}, but comes out at {nominal:.6g}", "Check the variables that it uses.", key=requirement.key)
+                problems.add(
+                    f"must be {requirement.limits}, but comes out at {nominal:.6g}",
+                    "Check the variables that it uses.",
+                    key=requirement.key,
+                )
         problems.raise_any()
         return chances
 
     def _add(self, name: str, given: Variable | LawSpec, place: Key) -> None:
         if name in self.variables:
-            raise InputError(f"two inputs would be called {name}", "Rename the variable, or give the step a name.", key=place[len(self.key) :])
-        self.variables[name] = RandomVariable(given.unresolved(), given.nominal) if isinstance(given, LawSpec) else given
+            raise InputError(
+                f"two inputs would be called {name}",
+                "Rename the variable, or give the step a name.",
+                key=place[len(self.key) :],
+            )
+        self.variables[name] = (
+            RandomVariable(given.unresolved(), given.nominal) if isinstance(given, LawSpec) else given
+        )
         self.places[name] = place
 
     def _bind(self, value: Any, key: Key) -> Any:
         if isinstance(value, Quantity):
             return self._bind_quantity(value, key)
         if isinstance(value, Spec) and not isinstance(value, LawSpec):
-            inner = {name: self._bind(item, (*key, name)) for name, item in value if (*key, name) != ("variables",)}
+            inner = {
+                name: self._bind(item, (*key, name)) for name, item in value if (*key, name) != ("variables",)
+            }
             return value.model_copy(update=inner)
         if isinstance(value, dict):
             return {name: self._bind(item, (*key, name)) for name, item in value.items()}
@@ -147,24 +174,33 @@ class Scope:
         if isinstance(quantity.given, LawSpec):
             name = self.prefix + re.sub(r"\W", "_", "_".join(map(str, key)))
             if name in self.variables and self.places[name][:1] == ("variables",):
-                self.context.warnings.append(f"{name} is your variable, so the distribution of that name is {name}_inline.")
+                self.context.warnings.append(
+                    f"{name} is your variable, so the distribution of that name is {name}_inline."
+                )
                 name += "_inline"
             self._add(name, quantity.given, self.key + key)
             quantity = replace(quantity, given=Formula(name))
         if isinstance(quantity.given, Formula):
-            self.requirements.append(Requirement(self.key + key, quantity.given, quantity.limits, tuple(self.outputs)))
+            self.requirements.append(
+                Requirement(self.key + key, quantity.given, quantity.limits, tuple(self.outputs))
+            )
         return quantity
 
     def _order(self) -> list[str]:
         """The variables as declared, but each after those that it uses."""
-        graph = {name: [used for used in parents(item) if used in self.variables] for name, item in self.variables.items()}
+        graph = {
+            name: [used for used in parents(item) if used in self.variables]
+            for name, item in self.variables.items()
+        }
         sorter = graphlib.TopologicalSorter(graph)
         try:
             sorter.prepare()
         except graphlib.CycleError as error:
             circle = error.args[1]
             message = f"variables define each other in a circle: {' > '.join(circle[:20])}"
-            raise InputError(message, "Give one of them a value of its own.", key=self.places[circle[0]]) from None
+            raise InputError(
+                message, "Give one of them a value of its own.", key=self.places[circle[0]]
+            ) from None
         position, order = {name: index for index, name in enumerate(graph)}, list[str]()
         while ready := sorted(sorter.get_ready(), key=position.__getitem__):
             order += ready
@@ -184,7 +220,9 @@ class Scope:
         return resolved
 
 
-def _simplified(variable: Variable, known: Mapping[str, Variable], constants: Mapping[str, float]) -> Variable:
+def _simplified(
+    variable: Variable, known: Mapping[str, Variable], constants: Mapping[str, float]
+) -> Variable:
     source = variable.law if isinstance(variable, RandomVariable) else variable
     if isinstance(source, Formula | ConditionalLaw):
         check_names(source, known)
@@ -204,7 +242,11 @@ def _simplified(variable: Variable, known: Mapping[str, Variable], constants: Ma
     if isinstance(variable.nominal, float) and isinstance(variable.law, Law) and not variable.is_seed:
         lowest, highest = variable.law.support()
         if not lowest <= variable.nominal <= highest:
-            raise InputError(f"lies outside its law, which runs from {lowest:g} to {highest:g}", "Move it inside.", key=("nominal",))
+            raise InputError(
+                f"lies outside its law, which runs from {lowest:g} to {highest:g}",
+                "Move it inside.",
+                key=("nominal",),
+            )
     return variable
 
 
@@ -215,7 +257,9 @@ def _finite(formula: Formula, constants: Mapping[str, float]) -> float:
     return value
 
 
-def _normal_correlation(variables: Mapping[str, Variable], pair: tuple[str, str], value: float, measure: Measure) -> float:
+def _normal_correlation(
+    variables: Mapping[str, Variable], pair: tuple[str, str], value: float, measure: Measure
+) -> float:
     random = {name: item.law for name, item in variables.items() if isinstance(item, RandomVariable)}
     for name in pair:
         if name not in random:
@@ -224,5 +268,8 @@ def _normal_correlation(variables: Mapping[str, Variable], pair: tuple[str, str]
     if isinstance(first, Law) and isinstance(second, Law):
         return normal_correlation(first, second, value, measure)
     if measure != "normal":
-        raise InputError("a conditional law has no fixed correlation", "Use correlation_measure: normal, which acts on its normal score.")
+        raise InputError(
+            "a conditional law has no fixed correlation",
+            "Use correlation_measure: normal, which acts on its normal score.",
+        )
     return value

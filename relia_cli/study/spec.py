@@ -5,7 +5,15 @@ import re
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainValidator,
+    WithJsonSchema,
+)
 
 from relia_cli.errors import InputError
 from relia_cli.probability.formula import CONSTANTS, NAME, RESERVED_WORDS, Formula
@@ -77,7 +85,10 @@ def _refuse_common_slips(text: str) -> None:
     if re.fullmatch(r"[-+]?[\d.]+(?:[, ]\d[\d.]*)+(?:[eE][-+]?\d+)?", text[:100]):
         raise Invalid("is not a number", DECIMAL_COMMA)
     if re.fullmatch(r"[\d.]+ ?[HV]? ?: ?[\d.]+ ?[HV]?", text[:100]):
-        raise Invalid("is a ratio, which could be read either way", "Give one number; a side slope is horizontal over vertical.")
+        raise Invalid(
+            "is a ratio, which could be read either way",
+            "Give one number; a side slope is horizontal over vertical.",
+        )
     if re.fullmatch(r"[\d.]+ ?%", text[:100]):
         raise Invalid("is a percentage", "Give a fraction: 0.02 for 2%.")
 
@@ -103,7 +114,8 @@ def _to_count(value: Any) -> int:
 def _to_name(value: str) -> str:
     if not NAME.fullmatch(value) or value in RESERVED_WORDS or len(value) > 80:
         raise Invalid(
-            "cannot be used as a name in a formula", "Use up to 80 letters, digits and _, and start with a letter."
+            "cannot be used as a name in a formula",
+            "Use up to 80 letters, digits and _, and start with a letter.",
         )
     return value
 
@@ -119,7 +131,9 @@ def read_as(convert: Callable[[Any], Any], schema: dict[str, Any]) -> tuple[Plai
 
 def _known_format(value: int) -> int:
     if value != FORMAT:
-        raise Invalid(f"format {value} is not one that this relia reads", f"It reads format {FORMAT}; upgrade relia.")
+        raise Invalid(
+            f"format {value} is not one that this relia reads", f"It reads format {FORMAT}; upgrade relia."
+        )
     return value
 
 
@@ -128,7 +142,9 @@ Number = Annotated[float, BeforeValidator(to_number), WithJsonSchema(NUMBER_OR_T
 Count = Annotated[int, BeforeValidator(_to_count), WithJsonSchema({"type": ["integer", "string"]})]
 Correlation = Annotated[Number, Field(gt=-1, lt=1)]
 Name = Annotated[str, AfterValidator(_to_name)]
-Text = Annotated[str, BeforeValidator(lambda value: value if isinstance(value, list | dict | None) else str(value))]
+Text = Annotated[
+    str, BeforeValidator(lambda value: value if isinstance(value, list | dict | None) else str(value))
+]
 Expression = Annotated[Formula, *read_as(to_formula, {"type": "string", "title": "formula"})]
 OneOrMore = BeforeValidator(as_list)
 
@@ -141,4 +157,6 @@ class Study(Spec):
     title: Text = key("Shown at the top of every report.", "")
     seed: Count = key("Fixes the random numbers, so that every run repeats.", 0, ge=0)
     confidence: Number = key("Level of every interval.", 0.95, ge=0.5, lt=1)
-    checks: Annotated[list[Text], OneOrMore] = key("Conditions on paths under `results`; a false one gives exit code 1.", [])
+    checks: Annotated[list[Text], OneOrMore] = key(
+        "Conditions on paths under `results`; a false one gives exit code 1.", []
+    )

@@ -50,12 +50,16 @@ def _problem(spec: type[Spec], data: Any, fault: Any) -> Problem:
         case "value_error" if isinstance(cause := context["error"], Invalid):
             return Problem(str(cause), cause.remedy, key + cause.key)
         case "extra_forbidden":
-            return Problem("there is no such key", suggest(str(key[-1]), _keys_at(spec, data, key[:-1]), 40), key)
+            return Problem(
+                "there is no such key", suggest(str(key[-1]), _keys_at(spec, data, key[:-1]), 40), key
+            )
         case "missing":
             description = _keys_at(spec, data, key[:-1]).get(str(key[-1]))
             return Problem("this is missing", f"Add it. {description or ''}".strip(), key)
         case "literal_error":
-            return Problem("is not one of the choices", f"Choose from {context['expected']}.".replace("'", ""), key)
+            return Problem(
+                "is not one of the choices", f"Choose from {context['expected']}.".replace("'", ""), key
+            )
     message, remedy = _WORDING.get(fault["type"], (None, ""))
     return Problem(message.format(**context) if message else fault["msg"], remedy, key)
 
@@ -65,7 +69,11 @@ def _keys_at(spec: type[Spec], data: Any, key: Key) -> dict[str, str | None]:
     specs = [spec]
     is_item = False
     for part in key:
-        fields = [candidate.model_fields[part] for candidate in specs if part in candidate.model_fields and isinstance(part, str)]
+        fields = [
+            candidate.model_fields[part]
+            for candidate in specs
+            if part in candidate.model_fields and isinstance(part, str)
+        ]
         if fields and not is_item:
             specs = [inner for found in fields for inner in specs_in(found.annotation)]
         is_item = not is_item and any("dict[" in str(found.annotation) for found in fields)

@@ -65,11 +65,15 @@ def calendar_days(rows: NDArray[np.integer], year: _Integers, month: _Integers, 
     is_plausible = (month >= 1) & (month <= 12) & (year >= 1) & (year <= 9999)
     months = np.where(is_plausible, (year - 1970) * 12 + month - 1, 0)
     earliest = int(months.min())
-    starts = np.arange(earliest, months.max() + 2).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    starts = (
+        np.arange(earliest, months.max() + 2).astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+    )
     days = starts[months - earliest] + day - 1
     exists = is_plausible & (day >= 1) & (days < starts[months - earliest + 1])
     if not exists.all():
-        raise CellError(rows[np.argmin(exists)], "is no day of the calendar", "Correct it, or check the key date_order.")
+        raise CellError(
+            rows[np.argmin(exists)], "is no day of the calendar", "Correct it, or check the key date_order."
+        )
     times: Times = (days * _DAY_S).astype("datetime64[s]")
     return times
 
@@ -91,7 +95,9 @@ def _find_order(matched: _Matched, dates: Dates) -> DateOrder:
         differs = shape.field(match, "first") != shape.field(match, "middle")
         if differs.any():
             row = shape.rows[np.argmax(differs)]
-            dates.ambiguity = CellError(row, "is ambiguous: the day or the month could come first", _BOTH_ORDERS)
+            dates.ambiguity = CellError(
+                row, "is ambiguous: the day or the month could come first", _BOTH_ORDERS
+            )
             break
     return "day_first"
 
@@ -105,7 +111,9 @@ def _first_of_two_digit_years(matched: _Matched, dates: Dates) -> int:
     gaps = np.diff(years, prepend=years[-1] - 100)
     start, length = int(years[np.argmax(gaps)]), 100 - int(gaps.max())
     first = 2000 + start if start + length < 50 else 1900 + start
-    dates.notes.append(f"two-digit years were read as {first} to {first + length}; write four digits if that is wrong")
+    dates.notes.append(
+        f"two-digit years were read as {first} to {first + length}; write four digits if that is wrong"
+    )
     return first
 
 
@@ -140,7 +148,9 @@ def _to_one_clock(matched: _Matched, dates: Dates) -> None:
         return
     if len(zoned) < len(offsets):
         row = next(shape.rows[0] for shape, offset in offsets if offset is None)
-        raise CellError(row, "has no time zone, where other cells have one", "Give it in every cell or in none.")
+        raise CellError(
+            row, "has no time zone, where other cells have one", "Give it in every cell or in none."
+        )
     dates.offset_s = min(int(offset.min()) for _, offset in zoned)
     for shape, offset in zoned:
         dates.times[shape.rows] -= (offset - dates.offset_s).astype("timedelta64[s]")

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from relia_cli.errors import InputError
-from relia_cli.tables.grid import SEPARATOR, Grid, check_size
+from relia_cli.tables.grid import MAX_ROWS, SEPARATOR, Grid, check_size
 from relia_cli.tables.options import Delimiter
 from relia_cli.tables.patterns import CLOCK, is_missing, is_value, match_date
 
@@ -29,7 +29,7 @@ def split_text(text: str, delimiter: Delimiter | None) -> tuple[Grid, Delimiter]
     if declared := _DECLARATION.match(text):
         text = text[declared.end() - 1 :]
         delimiter = delimiter or next((name for name, mark in MARKS.items() if mark == declared[1]), None)
-    check_size(text.count("\n"), 0, 0)
+    check_size(text.count("\n") if len(text) > MAX_ROWS else 0, 0, 0)
     delimiter = delimiter or _detect(text)
     if delimiter == "spaces":
         return Grid.from_rows(_spaced_rows(text)), delimiter
@@ -39,14 +39,19 @@ def split_text(text: str, delimiter: Delimiter | None) -> tuple[Grid, Delimiter]
 
 def _sample(text: str) -> list[str]:
     lines = (line.rstrip("\n") for line in io.StringIO(text[:_SAMPLE_CHARACTERS]))
-    return list(itertools.islice((line for line in lines if line.strip() and not is_comment(line)), _SAMPLE_LINES))
+    return list(
+        itertools.islice((line for line in lines if line.strip() and not is_comment(line)), _SAMPLE_LINES)
+    )
 
 
 def _cells(line: str, delimiter: Delimiter) -> list[str]:
     if delimiter == "spaces":
         return _joined_dates(_words(line))
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=MARKS[delimiter], skipinitialspace=True))]
+        return [
+            cell.strip()
+            for cell in next(csv.reader([line], delimiter=MARKS[delimiter], skipinitialspace=True))
+        ]
     except csv.Error:
         return [line]
 
@@ -62,7 +67,9 @@ def _detect(text: str) -> Delimiter:
             characters[len(row)] += sum(len(cell) for cell in row if is_value(cell))
         return max(characters.values(), default=0), 0 if delimiter == "spaces" else len(rows)
 
-    candidates: list[Delimiter] = [name for name, mark in MARKS.items() if any(mark in line for line in lines)]
+    candidates: list[Delimiter] = [
+        name for name, mark in MARKS.items() if any(mark in line for line in lines)
+    ]
     scores = {name: score(name) for name in [*candidates, "spaces"]}
     best = max(scores, key=lambda name: scores[name])
     return "none" if scores[best] == (0, 0) or _is_one_column(lines, best) else best
@@ -75,7 +82,9 @@ def _is_one_column(lines: list[str], rival: Delimiter) -> bool:
         return False
     body = [line.strip() for line in lines[whole[0] : whole[-1] + 1] if not is_missing(line.strip())]
     rows = [_cells(line, rival) for line in body]
-    split_elsewhere = sum(any(map(is_value, _cells(line, rival)[1:])) for line in lines if not is_value(line.strip()))
+    split_elsewhere = sum(
+        any(map(is_value, _cells(line, rival)[1:])) for line in lines if not is_value(line.strip())
+    )
     if len(whole) < 0.8 * len(body) or split_elsewhere >= len(whole):
         return False
     if all(len(row) == 1 for row in rows) or any(len(row) > 1 and re.match(r"0\d", row[1]) for row in rows):
@@ -115,7 +124,9 @@ def _quoted_rows(text: str, mark: str) -> Iterator[tuple[int, list[str]]]:
 def _refuse_swallowed_rows(cells: Iterable[str], mark: str, line: int) -> None:
     for cell in cells:
         later_lines = cell.split("\n")[1:]
-        holds_rows = any(mark in text and any(is_value(part.strip()) for part in text.split(mark)) for text in later_lines)
+        holds_rows = any(
+            mark in text and any(is_value(part.strip()) for part in text.split(mark)) for text in later_lines
+        )
         if holds_rows or cell.endswith("\n\n"):
             raise _open_quote(line)
 
@@ -134,9 +145,9 @@ def _joined_dates(words: list[str]) -> list[str]:
     """Keeps "3 April 2020" as one cell."""
     for start in range(min(len(words) - 2, 3)):
         date = " ".join(words[start : start + 3])
-        if (words[start].isalpha() or words[start + 1][:1].isalpha()) and (match := match_date(date)):
-            if match.groupdict().get("name") and match["day"]:
-                return [*words[:start], date, *words[start + 3 :]]
+        match = (words[start].isalpha() or words[start + 1][:1].isalpha()) and match_date(date)
+        if match and match.groupdict().get("name") and match.groupdict().get("day"):
+            return [*words[:start], date, *words[start + 3 :]]
     return words
 
 
@@ -152,7 +163,9 @@ def _spaced_rows(text: str) -> Iterator[tuple[int, list[str]]]:
             header_width = header_width if width or not cells else len(cells)
             yield line, cells
             continue
-        clock = next((index for index, cell in enumerate(cells[1:4], 1) if ":" in cell and CLOCK.fullmatch(cell)), 0)
+        clock = next(
+            (index for index, cell in enumerate(cells[1:4], 1) if ":" in cell and CLOCK.fullmatch(cell)), 0
+        )
         if clock and header_width == len(cells) - 1:
             cells[clock - 1 : clock + 1] = [" ".join(cells[clock - 1 : clock + 1])]
         if width == header_width > 2 and len(cells) < width and is_value(cells[0]):

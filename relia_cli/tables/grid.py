@@ -19,9 +19,15 @@ Indices = NDArray[np.integer[Any]]
 
 
 def check_size(rows: int, columns: int, cells: int) -> None:
-    for count, limit, what in ((rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns"), (cells, MAX_CELLS, "cells")):
+    for count, limit, what in (
+        (rows, MAX_ROWS, "rows"),
+        (columns, MAX_COLUMNS, "columns"),
+        (cells, MAX_CELLS, "cells"),
+    ):
         if count > limit:
-            raise InputError(f"the table is over the limit of {limit:,} {what}", "Keep only the part that you need.")
+            raise InputError(
+                f"the table is over the limit of {limit:,} {what}", "Keep only the part that you need."
+            )
 
 
 @dataclass(frozen=True)
@@ -36,12 +42,14 @@ class Grid:
     @classmethod
     def split(cls, text: str, separator: str, lines: Sequence[int] | None = None) -> "Grid":
         """A row for each line of `text`, which holds no quoting."""
-        rows = text.count("\n")
-        check_size(rows, 0, rows + text.count(separator))
         # The padding lets a window of fixed width start at any cell.
         content = b"".join((b"\n", text.encode(errors="replace"), b"\n", bytes(2 * LONGEST_VALUE)))
         codes = np.frombuffer(content, np.uint8)
-        edges = np.flatnonzero((codes == ord(separator)) | (codes == ord("\n")))
+        is_edge = codes == ord("\n")
+        rows = np.count_nonzero(is_edge) - 2
+        is_edge |= codes == ord(separator)
+        check_size(int(rows), 0, int(np.count_nonzero(is_edge)))
+        edges = np.flatnonzero(is_edge)
         row_edges = np.flatnonzero(codes[edges] == ord("\n"))
         widths = np.diff(row_edges)
         check_size(0, int(widths.max()), 0)
@@ -76,7 +84,8 @@ class Grid:
         width = -(-max(int(lengths.max(initial=0)), 1) // 8) * 8
         windows = np.ndarray(len(self.content) - width, f"V{width}", self.content, strides=(1,))
         cells: NDArray[np.uint8] = windows[starts].view(np.uint8).reshape(-1, width)
-        cells *= np.arange(width, dtype=np.uint8) < lengths[:, None]
+        masks = (255 * (np.arange(width) < np.arange(width + 1)[:, None])).astype(np.uint8)
+        cells &= masks.view(f"V{width}")[lengths].view(np.uint8)
         return cells
 
     def first_bytes(self) -> NDArray[np.uint8]:
@@ -88,6 +97,13 @@ class Grid:
         return np.greater(stops, starts)
 
     def _spans(self, rows: Indices, column: int) -> tuple[Indices, Indices]:
+        if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+            # Rows of one width that follow each other need no look-up.
+            widths, first = self.widths[rows[0] : rows[-1] + 1], self.first_cell[rows[0]] + column
+            if widths.min() == widths.max() > column:
+                return self.edges[first :: widths[0]][: len(rows)] + 1, self.edges[first + 1 :: widths[0]][
+                    : len(rows)
+                ]
         is_there = self.widths[rows] > column
         cells = np.where(is_there, self.first_cell[rows] + column, 0)
         starts = self.edges[cells] + 1

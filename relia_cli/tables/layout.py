@@ -14,11 +14,30 @@ from relia_cli.tables.patterns import fold, is_missing, is_value
 _SAMPLE_ROWS = 300
 _LONGEST_FOOTER = 50
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|[-=_ ]+|\d+[sndSND]|(?i:[ymdhsaj]{2,4}(?:[-/.: t]+[ymdhsaj]{2,4})+|yyyy|aaaa|jjjj|yyyymmdd"
-    r"|(?:[kchm]?m\^?[23²³]?|l|ft\^?[23³]?|cfs|cms|cumecs?|in|%|°c?|deg ?c?|k?eur|€|\$|h|s|min|met(?:er|re)s?)"
-    r"(?:[/ .]?(?:s|sec|d|day|j|h|\d+ ?h|s-1|step|m2|m²))?(?: ?\+?(?:nap|ngf|asl|msl|aod|ahd))?|utc|units?|text|unité|eenheid)"
+    r"""
+    [(\[].*[)\]] | [-=_ ]+ | \d+[snd]                                  # (m), a rule, or a width and a type
+    | [ymdhsaj]{2,4}(?:[-/.: t]+[ymdhsaj]{2,4})+ | yyyy | aaaa | jjjj | yyyymmdd
+    | (?: [kchm]?m\^?[23²³]? | l | ft\^?[23³]? | cfs | cms | cumecs? | in | % | °c? | deg[ ]?c?
+        | k?eur | € | \$ | h | s | min | met(?:er|re)s? )
+      (?: [/ .]? (?: s | sec | d | day | j | h | \d+[ ]?h | s-1 | step | m2 | m² ) )?
+      (?: [ ]?\+? (?: nap | ngf | asl | msl | aod | ahd ) )?
+    | utc | units? | text | unité | eenheid
+    """,
+    re.VERBOSE | re.IGNORECASE,
 )
-_TOTALS = {"total", "totaal", "sum", "somme", "mean", "average", "moyenne", "gemiddelde", "min", "max", "count"}
+_TOTALS = {
+    "total",
+    "totaal",
+    "sum",
+    "somme",
+    "mean",
+    "average",
+    "moyenne",
+    "gemiddelde",
+    "min",
+    "max",
+    "count",
+}
 
 
 @dataclass(frozen=True)
@@ -66,11 +85,21 @@ def find_layout(grid: Grid, header_line: int | None, may_have_footer: bool) -> L
         raise InputError("the file holds no table", "Check that it is the right file, and was saved whole.")
     head = [grid.row(index) for index in kept[:_SAMPLE_ROWS]]
     profile = _profile(head)
-    header, start = _find_header(head, profile) if header_line is None else _given_header(grid, kept, header_line)
-    names = grid.row(kept[header]) if header is not None else _commented_header(grid, comments, kept[start], profile)
+    header, start = (
+        _find_header(head, profile) if header_line is None else _given_header(grid, kept, header_line)
+    )
+    names = (
+        grid.row(kept[header])
+        if header is not None
+        else _commented_header(grid, comments, kept[start], profile)
+    )
     units = head[start - 1] if header is not None and start > header + 1 else []
     stop = len(kept)
-    while may_have_footer and stop > max(start + 1, len(kept) - _LONGEST_FOOTER) and _is_footer(grid.row(kept[stop - 1]), profile):
+    while (
+        may_have_footer
+        and stop > max(start + 1, len(kept) - _LONGEST_FOOTER)
+        and _is_footer(grid.row(kept[stop - 1]), profile)
+    ):
         stop -= 1
     rows = kept[start:stop]
     if not len(rows):
@@ -78,7 +107,11 @@ def find_layout(grid: Grid, header_line: int | None, may_have_footer: bool) -> L
     width = max(len(names), profile.width if not names else 0)
     _refuse_longer_rows(grid, rows, width)
     left_out = [
-        *(index for index, row in zip(kept, head[: header or 0], strict=False) if profile.valued and profile.is_data(row)),
+        *(
+            index
+            for index, row in zip(kept, head[: header or 0], strict=False)
+            if profile.valued and profile.is_data(row)
+        ),
         *(index for index in comments[comments > rows[0]][:100] if any(map(is_value, grid.row(index)))),
         *(index for index in kept[stop:] if profile.width == 1 or any(map(is_value, grid.row(index)))),
     ]
@@ -96,7 +129,9 @@ def _filled_rows(grid: Grid) -> tuple[Indices, Indices]:
     """The rows that hold something, and apart from them the comments."""
     first = grid.first_bytes()
     is_kept = np.ones(grid.size, dtype=bool)
-    comments = [index for index in np.flatnonzero(first == ord("#")) if is_comment(grid.row(index)[0])]
+    comments = [
+        index for index in np.flatnonzero(first == ord("#")).tolist() if is_comment(grid.row(index)[0])
+    ]
     is_kept[comments] = False
     maybe_blank = np.flatnonzero(np.isin(first, list(b"\n \t,;|\x1f\xc2")))
     for column in range(int(grid.widths[maybe_blank].max(initial=0))):
@@ -115,7 +150,10 @@ def _profile(head: list[list[str]]) -> _Profile:
     # The later rows, since a preamble may hold values too.
     rows = [row for row in rows if len(row) == width]
     rows = rows[len(rows) // 2 : len(rows) // 2 + 40] if len(rows) > 3 else rows
-    balances = [sum(1 if is_value(row[column]) else -1 for row in rows if not is_missing(row[column])) for column in range(width)]
+    balances = [
+        sum(1 if is_value(row[column]) else -1 for row in rows if not is_missing(row[column]))
+        for column in range(width)
+    ]
     return _Profile(width, [column for column, balance in enumerate(balances) if balance > 0])
 
 
@@ -124,7 +162,9 @@ def _given_header(grid: Grid, kept: Indices, line: int) -> tuple[int | None, int
         return None, 0
     matches = np.flatnonzero(grid.lines[kept] == line)
     if not len(matches):
-        raise InputError("header_line points at no row", "Give the line of the names, or 0 for none.", line=line)
+        raise InputError(
+            "header_line points at no row", "Give the line of the names, or 0 for none.", line=line
+        )
     return int(matches[0]), int(matches[0]) + 1
 
 
@@ -132,8 +172,8 @@ def _find_header(head: list[list[str]], profile: _Profile) -> tuple[int | None, 
     """The header's place in `head`, if it has one, and the place of the first row of data."""
     is_data = [profile.is_data(row) for row in head]
     if not any(is_data):
-        header = next(index for index, row in enumerate(head) if len(row) == profile.width)
-        return header, header + 1
+        widest = next(index for index, row in enumerate(head) if len(row) == profile.width)
+        return widest, widest + 1
     first = is_data.index(True)
     header, start = _header_above(head, first, profile)
     if header is None:
@@ -161,15 +201,23 @@ def _header_above(head: list[list[str]], first: int, profile: _Profile) -> tuple
         return start - 1, start + (start < first and _is_units(head[start]))
     for index in range(first - 1, start - 1, -1):
         # Names may be numbers, as with one column for each return period.
-        if profile.is_full(head[index]) and not profile.starts_with_value(head[index]) and not is_missing(profile.cells(head[index])[0]):
+        if (
+            profile.is_full(head[index])
+            and not profile.starts_with_value(head[index])
+            and not is_missing(profile.cells(head[index])[0])
+        ):
             return index, index + 1
     if start and sum(map(bool, head[start - 1])) > 1:
         return start - 1, start
-    return None, next(index for index in range(start, first + 1) if index == first or profile.starts_with_value(head[index]))
+    return None, next(
+        index for index in range(start, first + 1) if index == first or profile.starts_with_value(head[index])
+    )
 
 
 def _is_units(row: list[str]) -> bool:
-    cells = [cell for cell in row if cell and fold(cell) not in {"year", "date", "time", "annee", "jaar", "datum"}]
+    cells = [
+        cell for cell in row if cell and fold(cell) not in {"year", "date", "time", "annee", "jaar", "datum"}
+    ]
     return bool(cells) and 2 * sum(bool(_UNIT.fullmatch(cell[:40])) for cell in cells) > len(cells)
 
 
@@ -177,7 +225,12 @@ def _commented_header(grid: Grid, comments: Indices, first_row: int, profile: _P
     for index in comments[comments < first_row][::-1][:3]:
         row = grid.row(index)
         row[0] = row[0].lstrip("# ")
-        if len(row) == profile.width > 1 and profile.is_full(row) and profile.is_text(row) and not _is_units(row):
+        if (
+            len(row) == profile.width > 1
+            and profile.is_full(row)
+            and profile.is_text(row)
+            and not _is_units(row)
+        ):
             return row
     return []
 
@@ -189,7 +242,9 @@ def _is_footer(row: list[str], profile: _Profile) -> bool:
     if is_value(filled[0]) or is_missing(filled[0]) or re.fullmatch(r"[-+]?\d\S*( \d\S*)?", filled[0]):
         return False
     leads_with_values = profile.valued[0] == next(index for index, cell in enumerate(row) if cell)
-    return leads_with_values or (len(filled) == 1 and (len(row) < profile.width or " " in filled[0] or profile.width > 2))
+    return leads_with_values or (
+        len(filled) == 1 and (len(row) < profile.width or " " in filled[0] or profile.width > 2)
+    )
 
 
 def _refuse_longer_rows(grid: Grid, rows: Indices, width: int) -> None:
@@ -199,6 +254,7 @@ def _refuse_longer_rows(grid: Grid, rows: Indices, width: int) -> None:
             if grid.row(index)[column]:
                 raise InputError(
                     f"this row has {grid.widths[index]} cells, where the table has {width} columns",
-                    "Quote a cell that holds the delimiter, such as a decimal comma, or name the extra column.",
+                    "Quote a cell that holds the delimiter, such as a decimal comma, "
+                    "or name the extra column.",
                     line=int(grid.lines[index]),
                 )

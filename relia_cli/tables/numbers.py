@@ -23,7 +23,9 @@ def possible_marks(shapes: Iterable[Shape]) -> set[DecimalMark]:
         if not own:
             raise CellError(shape.rows[0], "is not a number", "Correct it, or list it under the key missing.")
         if not own & possible:
-            raise CellError(shape.rows[0], "has another decimal mark than the cells above", "Use one mark throughout.")
+            raise CellError(
+                shape.rows[0], "has another decimal mark than the cells above", "Use one mark throughout."
+            )
         possible &= own
     return possible
 

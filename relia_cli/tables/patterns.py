@@ -3,7 +3,9 @@
 import re
 import unicodedata
 
-MISSING_WORDS = frozenset({"", "na", "n/a", "n.a.", "#n/a", "#n/b", "nan", "null", "nd", "n.d.", "-", "--", "---", "."})
+MISSING_WORDS = frozenset(
+    {"", "na", "n/a", "n.a.", "#n/a", "#n/b", "nan", "null", "nd", "n.d.", "-", "--", "---", "."}
+)
 MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -999999, -999999999)
 
 
@@ -47,7 +49,7 @@ _DAYS = (
     rf"(?P<year>\d{{4}})[-/ ]{_NAME}[-/ ](?P<day>\d\d?)",
     rf"{_NAME}[-/ ](?P<year>\d{{4}})",
 )
-_COMPACT = r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)[t ]?(?P<hour>\d\d)(?:(?P<minute>\d\d)(?P<second>\d\d)?)?(?P<utc>z)?"
+_COMPACT = rf"{_DAYS[1]}[t ]?(?P<hour>\d\d)(?:(?P<minute>\d\d)(?P<second>\d\d)?)?(?P<utc>z)?"
 _WEEKDAY = r"(?:[^\W\d_]{2,9}\.?,? )??"
 _DATES = [
     re.compile(pattern, re.IGNORECASE)
@@ -79,5 +81,8 @@ def is_value(cell: str) -> bool:
     if len(cell) > LONGEST_VALUE or not any(digit in cell for digit in "0123456789"):
         return False
     return bool(
-        NUMBER["point"].fullmatch(cell) or NUMBER["comma"].fullmatch(cell) or match_date(cell) or CLOCK.fullmatch(cell)
+        NUMBER["point"].fullmatch(cell)
+        or NUMBER["comma"].fullmatch(cell)
+        or match_date(cell)
+        or CLOCK.fullmatch(cell)
     )

@@ -42,9 +42,13 @@ def time_column(table: DataTable, name: str | None) -> str | None:
     if name is not None:
         return table.require(name)
     found = [own for own in table.names if table.type_of(own) == "date"]
-    found = found or [own for own in table.names if fold(own) in _YEAR_NAMES and table.type_of(own) == "number"]
+    found = found or [
+        own for own in table.names if fold(own) in _YEAR_NAMES and table.type_of(own) == "number"
+    ]
     if len(found) > 1:
-        raise table.fault(None, f"several columns hold times: {', '.join(found)}", "Name one with the key time.")
+        raise table.fault(
+            None, f"several columns hold times: {', '.join(found)}", "Name one with the key time."
+        )
     return found[0] if found else _unnamed_years(table)
 
 
@@ -66,14 +70,20 @@ def value_column(table: DataTable, name: str | None, time: str | None, key: str 
     found = [own for own in table.names if own not in taken and table.type_of(own) == "number"]
     if len(found) == 1:
         return found[0]
-    message = f"several columns hold numbers: {', '.join(found)}" if found else "no column holds numbers to analyse"
-    raise table.fault(None, message, f"Name one with the key {key}; `relia inspect` shows how the file is read.")
+    message = (
+        f"several columns hold numbers: {', '.join(found)}" if found else "no column holds numbers to analyse"
+    )
+    raise table.fault(
+        None, message, f"Name one with the key {key}; `relia inspect` shows how the file is read."
+    )
 
 
 def timeline(table: DataTable, time: str, *, allow_repeats: bool = False) -> Timeline:
     dates = table.dates(time)
     if np.isnat(dates.times).any():
-        raise table.fault(int(np.argmax(np.isnat(dates.times))), f"{time} is missing", "Fill it in, or delete the row.")
+        raise table.fault(
+            int(np.argmax(np.isnat(dates.times))), f"{time} is missing", "Fill it in, or delete the row."
+        )
     seconds = dates.times.view(np.int64)
     rows = np.arange(table.size) if (np.diff(seconds) > 0).all() else np.argsort(seconds, kind="stable")
     times = dates.times[rows]
@@ -96,7 +106,9 @@ def curve_columns(table: DataTable, names: Sequence[str]) -> list[FloatArray]:
     return [column[::-1].copy() for column in columns] if columns[0][0] > columns[0][-1] else columns
 
 
-def hours_and_values(table: DataTable, time: str | None, value: str | None) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
+def hours_and_values(
+    table: DataTable, time: str | None, value: str | None
+) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
     """A series against hours, from a column such as time_h or from its first date, and that date."""
     hours_in = {"time_h": 1.0, "time_d": 24.0, "time_min": 1 / 60, "time_s": 1 / 3600}
     time = time or next(filter(None, map(table.find, hours_in)), None) or time_column(table, None)
@@ -105,9 +117,15 @@ def hours_and_values(table: DataTable, time: str | None, value: str | None) -> t
     values = table.numbers(value_column(table, value, table.require(time)), missing="refuse")
     if table.type_of(time) == "date":
         ordered = timeline(table, time)
-        return (ordered.times - ordered.times[0]) / np.timedelta64(1, "h"), values[ordered.rows], ordered.times[0] - np.timedelta64(ordered.offset_s or 0, "s")
+        return (
+            (ordered.times - ordered.times[0]) / np.timedelta64(1, "h"),
+            values[ordered.rows],
+            ordered.times[0] - np.timedelta64(ordered.offset_s or 0, "s"),
+        )
     factor = next((hours for name, hours in hours_in.items() if fold(name) == fold(time)), None)
     if factor is None:
-        raise table.fault(None, f"the unit of column {time} is not known", f"Name it one of {', '.join(hours_in)}.")
+        raise table.fault(
+            None, f"the unit of column {time} is not known", f"Name it one of {', '.join(hours_in)}."
+        )
     hours = factor * table.numbers(time, missing="refuse")
     return (hours[::-1].copy(), values[::-1].copy(), None) if hours[0] > hours[-1] else (hours, values, None)

@@ -6,6 +6,7 @@ A column has few shapes. Each is recognised once, and its cells are then convert
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,15 +38,18 @@ class Shape:
     def places(self, start: int, stop: int) -> list[int]:
         """The bytes that hold the digits of pattern[start:stop]."""
         return [
-            self.indent + len(self.pattern[:place].encode()) for place in range(start, stop) if self.pattern[place] == "9"
+            self.indent + len(self.pattern[:place].encode())
+            for place in range(start, stop)
+            if self.pattern[place] == "9"
         ]
 
     def integers(self, places: Sequence[int]) -> NDArray[np.int64]:
-        total = np.zeros(len(self.rows), dtype=np.int64)
+        # The narrowest type that holds them, since this is bound by memory.
+        total: NDArray[Any] = np.zeros(len(self.rows), dtype=np.uint16 if len(places) < 5 else np.int64)
         for place in places:
             total *= 10
             total += self.cells[:, place] & 15
-        return total
+        return total.astype(np.int64, copy=False)
 
     def field(self, match: re.Match[str], name: str, default: int = 0) -> NDArray[np.int64]:
         """The number in a named group of a match of the pattern."""
@@ -61,7 +65,10 @@ class Shape:
 def shapes_of(cells: NDArray[np.uint8], missing: Sequence[str]) -> Iterator[Shape]:
     """The shapes of the cells that are not missing, in the order in which they first occur."""
     width = cells.shape[1]
-    patterns = np.frombuffer(cells.tobytes().translate(_DIGITS_TO_NINE), np.uint64).reshape(len(cells), -1)
+    to_nine = np.subtract(ord("9"), cells, dtype=np.uint8)
+    to_nine *= to_nine < 10
+    to_nine += cells
+    patterns = to_nine.view(np.uint64)
     for rows in _groups(patterns):
         text = patterns[rows[0]].tobytes().rstrip(b"\0").decode(errors="replace")
         pattern = text.strip()
@@ -82,8 +89,12 @@ def _groups(words: NDArray[np.uint64]) -> Iterator[Indices]:
         if not len(rows):
             return
         is_same = np.logical_and.reduce([column == column[0] for column in words.T])
-        yield rows[is_same]
-        rows, words = rows[~is_same], words[~is_same]
+        if is_same.all():
+            yield rows
+            return
+        yield rows[np.flatnonzero(is_same)]
+        others = np.flatnonzero(~is_same)
+        rows, words = rows[others], words.take(others, axis=0)
     if len(rows):
         order = np.lexsort(words.T)
         changes = np.flatnonzero((words[order[1:]] != words[order[:-1]]).any(axis=1)) + 1

@@ -32,7 +32,14 @@ def read_sheet(content: bytes, wanted: str | None) -> tuple[Grid, str]:
         if not names:
             raise InputError(f"there is no sheet {wanted}", suggest(wanted or "", workbook.sheet_names))
         sheets = {name: workbook.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
-    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, OSError, ValueError, RuntimeError) as error:
+    except (
+        calamine.CalamineError,
+        zipfile.BadZipFile,
+        zlib.error,
+        OSError,
+        ValueError,
+        RuntimeError,
+    ) as error:
         raise InputError(f"the workbook cannot be read: {error}", "Save it again, or as CSV.") from None
     tables = [name for name, rows in sheets.items() if sum(map(_has_number, rows[:200])) > 1] or names[:1]
     if len(tables) > 1:
@@ -54,7 +61,10 @@ def _refuse_oversized(content: bytes) -> None:
         for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
             rows, letters = 0, b"A"
             for cell in _CELL_REFERENCE.finditer(archive.read(name)):
-                rows, letters = max(rows, int(cell[2])), max(letters, cell[1], key=lambda text: (len(text), text))
+                rows, letters = (
+                    max(rows, int(cell[2])),
+                    max(letters, cell[1], key=lambda text: (len(text), text)),
+                )
             columns = sum(26**place * (letter - 64) for place, letter in enumerate(reversed(letters)))
             if rows * columns > MAX_SHEET_CELLS:
                 raise InputError(

@@ -23,7 +23,11 @@ from relia_cli.tables.text import decode, unpack
 
 ColumnType = Literal["number", "date", "time", "text", "empty"]
 
-_CALENDAR_NAMES = ({"month", "mois", "maand", "mm"}, {"day", "jour", "dag", "dd"}, {"hour", "heure", "uur", "hh"})
+_CALENDAR_NAMES = (
+    {"month", "mois", "maand", "mm"},
+    {"day", "jour", "dag", "dd"},
+    {"hour", "heure", "uur", "hh"},
+)
 
 
 def read_table(content: bytes, file: str, options: ReadOptions | None = None) -> "DataTable":
@@ -137,9 +141,14 @@ class DataTable:
             values = parse_numbers(shapes, self.size, self.options.decimal or self._decimal_mark(name, marks))
         gaps = np.flatnonzero(np.isnan(values))
         if len(gaps) and missing == "refuse":
-            raise self.fault(gaps[0], f"{name} is missing here, and in {len(gaps)} row(s) in all", "Fill it in.")
+            raise self.fault(
+                gaps[0], f"{name} is missing here, and in {len(gaps)} row(s) in all", "Fill it in."
+            )
         if len(gaps) and missing == "warn":
-            self._warn(f"{name} is missing in {len(gaps):,} of {self.size:,} rows, first on line {self.line(gaps[0])}")
+            self._warn(
+                f"{name} is missing in {len(gaps):,} of {self.size:,} rows, "
+                f"first on line {self.line(gaps[0])}"
+            )
         return values
 
     def settings(self, name: str) -> list[str]:
@@ -152,12 +161,18 @@ class DataTable:
         for shape in shapes:
             for row in shape.rows.tolist():
                 if np.isnan(values[row]):
-                    raise self.fault(row, f"{name} holds a code for a missing value", "Give a value, or leave the cell empty.")
+                    raise self.fault(
+                        row,
+                        f"{name} holds a code for a missing value",
+                        "Give a value, or leave the cell empty.",
+                    )
                 cells[row] = cells[row] if shape.pattern.isdigit() else repr(float(values[row]))
         return cells
 
     def dates(self, name: str, *, merge: bool = True) -> Dates:
-        """A column of dates or years, with the time of day, or the month and day, from the columns beside it."""
+        """A column of dates or years, with the time of day, or the month and day, from
+        the columns beside it.
+        """
         if self.type_of(name) == "number":
             return self._dates_from_numbers(name, merge)
         with self._placed(name):
@@ -182,20 +197,31 @@ class DataTable:
             return [found[0] for found in parts[:count]]
         following = self.names[self.names.index(self.require(name)) + 1 :][:1]
         has_clock = any(":" in shape.pattern for shape in self._shapes_of(self._column(name)))
-        return [own for own in following if not has_clock and (self.type_of(own) == "time" or fold(own) in _CALENDAR_NAMES[2])]
+        return [
+            own
+            for own in following
+            if not has_clock and (self.type_of(own) == "time" or fold(own) in _CALENDAR_NAMES[2])
+        ]
 
     def _dates_from_numbers(self, name: str, merge: bool) -> Dates:
         years = self.numbers(name, missing="allow")
         rows = np.flatnonzero(~np.isnan(years))
-        beside = [self.numbers(own, missing="refuse")[rows] for own in (self.parts_of_date(name) if merge else [])]
-        month, day, hour = [*beside, *[np.ones(len(rows)), np.ones(len(rows)), np.zeros(len(rows))][len(beside) :]]
+        beside = [
+            self.numbers(own, missing="refuse")[rows] for own in (self.parts_of_date(name) if merge else [])
+        ]
+        month, day, hour = (
+            beside[index] if index < len(beside) else np.full(len(rows), default)
+            for index, default in enumerate((1, 1, 0))
+        )
         dates = Dates(np.full(self.size, "NaT", "datetime64[s]"))
         is_year = (years[rows] % 1 == 0) & (years[rows] >= 1) & (years[rows] <= 9999)
         with self._placed(name):
             if not is_year.all() or not len(rows):
                 row = rows[np.argmin(is_year)] if len(rows) else 0
                 raise CellError(row, "is neither a year nor a date", "Write it as 2020 or 2020-04-03.")
-            days = calendar_days(rows, *(np.clip(part, 0, 1e4).astype(np.int64) for part in (years[rows], month, day)))
+            days = calendar_days(
+                rows, *(np.clip(part, 0, 1e4).astype(np.int64) for part in (years[rows], month, day))
+            )
         dates.times[rows] = days + (3600 * hour).astype("timedelta64[s]")
         return dates
 
@@ -225,7 +251,9 @@ class DataTable:
     def _ambiguous(self, name: str, doubt: CellError) -> None:
         if not self.tolerates_ambiguity:
             raise doubt
-        self._warn(f"line {self.line(doubt.row)}: {self._describe(name, doubt)}. {doubt.remedy}".removesuffix("."))
+        self._warn(
+            f"line {self.line(doubt.row)}: {self._describe(name, doubt)}. {doubt.remedy}".removesuffix(".")
+        )
 
     def _warn(self, text: str) -> None:
         self.warnings.append(f"{self.file}: {text}.")

@@ -1,4 +1,6 @@
-"""`make bench`: every figure is a ratio to a peer in the same run, after a check that both computed the same thing."""
+"""`make bench`: every figure is a ratio to a peer in the same run, after a check that
+both computed the same thing.
+"""
 
 import importlib
 import os
@@ -7,7 +9,18 @@ import sys
 # As the command line does, before NumPy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-TOPICS = ("breach", "reliability", "sensitivity", "damage", "runoff", "lake", "extremes", "tables", "batch", "start_up")
+TOPICS = (
+    "breach",
+    "reliability",
+    "sensitivity",
+    "damage",
+    "runoff",
+    "lake",
+    "extremes",
+    "tables",
+    "batch",
+    "start_up",
+)
 
 
 def main(topics):

@@ -19,13 +19,27 @@ def portfolio():
         options = "--each", table, "--jobs", JOBS, "--no-cache"
         many, memory, rows = run_command(ouiqui(uncertainty={"samples": 10_000}), *options, repeats=2)
     one, _, whole = run_command(ouiqui(uncertainty={"samples": 1e7}), "--jobs", JOBS, repeats=2)
-    assert abs(rows["runs"][-1]["uncertainty.outputs.peak_m3s.mean"] / whole["uncertainty"]["outputs"]["peak_m3s"]["mean"] - 1) < 0.03
-    yield Figure("1,000 dams x 10,000 samples over one study of ten million", many / one, at_most=2, detail=f"{many:.3g} s against {one:.3g} s")
+    assert (
+        abs(
+            rows["runs"][-1]["uncertainty.outputs.peak_m3s.mean"]
+            / whole["uncertainty"]["outputs"]["peak_m3s"]["mean"]
+            - 1
+        )
+        < 0.03
+    )
+    yield Figure(
+        "1,000 dams x 10,000 samples over one study of ten million",
+        many / one,
+        at_most=2,
+        detail=f"{many:.3g} s against {one:.3g} s",
+    )
     yield Figure("  memory, at most, of the command and its workers, MB", (JOBS + 1) * memory, at_most=1000)
 
 
 def two_cores(name, study):
-    (one, alone), (two, shared) = (timed(lambda jobs=jobs: run_study(study, jobs=jobs, allow_exec=True, cache=False)) for jobs in (1, 2))
+    (one, alone), (two, shared) = (
+        timed(lambda jobs=jobs: run_study(study, jobs=jobs, allow_exec=True, cache=False)) for jobs in (1, 2)
+    )
     assert alone.to_dict() == shared.to_dict()
     return speed_up(f"two cores over one: {name}", two, one, at_least=1.7)
 

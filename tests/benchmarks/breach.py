@@ -17,25 +17,41 @@ def ouiqui(**changes):
 
 def flooded(**changes):
     study = ouiqui(tailwater=TAILWATER, simulation={"duration_h": 12}, **changes)
-    return study | {"reservoir": study["reservoir"] | {"inflow_m3s": INFLOW, "spillway": {"crest_level_m": 139, "width_m": 40}}}
+    return study | {
+        "reservoir": study["reservoir"]
+        | {"inflow_m3s": INFLOW, "spillway": {"crest_level_m": 139, "width_m": 40}}
+    }
 
 
 def numpy_peaks(inputs, is_flooded=False):
-    """Steps of 40 s: to the longest formation time, or with a flood to its peak, after which the outflow only falls."""
-    width, slope, formation = 13.7 * inputs["breach_width_ratio"], inputs["breach_side_slope"], 3600 * inputs["breach_formation_time_h"]
+    """Steps of 40 s: to the longest formation time, or with the flood to 8 h, by when
+    every sample has peaked.
+    """
+    width, slope, formation = (
+        13.7 * inputs["breach_width_ratio"],
+        inputs["breach_side_slope"],
+        3600 * inputs["breach_formation_time_h"],
+    )
     volume, peak, crest = np.full(inputs.size, 490e6), np.zeros(inputs.size), 8.637 * 490**0.3618 + 60
-    breach = np.zeros(inputs.size)
-    for time in np.arange(STEP_S, (4 * 3600 if is_flooded else formation.max()) + STEP_S, STEP_S):
+    breach, (flows, levels) = np.zeros(inputs.size), np.array(list(TAILWATER.values()))
+    rises = np.diff(levels) / np.diff(flows)
+    for time in np.arange(STEP_S, (8 * 3600 if is_flooded else formation.max()) + STEP_S, STEP_S):
         share, level = np.minimum(time / formation, 1), 8.637 * (volume / 1e6) ** 0.3618 + 60
         floor = crest - 13.7 * share
         head = np.maximum(level - floor, 0)
         outflow = free = (1.7 * width * share + 1.26 * slope * head) * head * np.sqrt(head)
         if is_flooded:
             spilled = 1.7 * 40 * np.maximum(level - 139, 0) ** 1.5
-            # Tailwater and flow depend on each other: two damped passes from the flow of the step before.
-            for _ in range(2):
-                ratio = (np.interp(breach + spilled, TAILWATER["discharge_m3s"], TAILWATER["level_m"]) - floor) / np.maximum(head, 1e-9)
-                breach = (breach + free * np.maximum(1 - 27.8 * np.maximum(ratio - 0.67, 0) ** 3, 0)) / 2
+            # Tailwater and flow depend on each other: one Newton step from the flow of the step before.
+            segment = np.searchsorted(flows, breach + spilled, "right") - 1
+            excess = np.maximum(
+                (levels[segment] + rises[segment] * (breach + spilled - flows[segment]) - floor) / head
+                - 0.67,
+                0,
+            )
+            breach -= (breach - free * (1 - 27.8 * excess * excess**2)) / (
+                1 + free * 83.4 * excess**2 * rises[segment] / head
+            )
             outflow = breach + spilled
             volume += STEP_S * np.interp(time / 3600, INFLOW["time_h"], INFLOW["discharge_m3s"])
         volume -= STEP_S * outflow
@@ -52,14 +68,27 @@ def against_numpy(name, study, count, at_least):
     some = inputs.take(slice(20_000))
     converged = simulate(setup.model.model.dams(some), tolerance=1e-10).peak_m3s
     yield speed_up(f"{name}: times faster than a NumPy loop", ours, theirs, at_least=at_least)
-    yield Figure("  largest error against converged peaks, %", 100 * np.abs(runs.outputs["peak_m3s"][: some.size] / converged - 1).max(), at_most=0.1)
+    yield Figure(
+        "  largest error against converged peaks, %",
+        100 * np.abs(runs.outputs["peak_m3s"][: some.size] / converged - 1).max(),
+        at_most=0.1,
+    )
 
 
 def run():
     yield from against_numpy("a million Ouiqui peaks", ouiqui(), 1_000_000, 20)
     yield from against_numpy("the same with inflow, spillway, tailwater", flooded(), 1_000_000, 10)
-    (small, _, few), (large, memory, many) = (run_command(example("ouiqui", uncertainty={"samples": count}), repeats=2) for count in (1e6, 1e7))
+    (small, _, few), (large, memory, many) = (
+        run_command(example("ouiqui", uncertainty={"samples": count}), repeats=2) for count in (1e6, 1e7)
+    )
     assert abs(few["standard"]["exceedance_probability"] - many["standard"]["exceedance_probability"]) < 0.002
-    yield Figure("ten million samples over one million, whole command", large / small, at_most=11, detail=f"{large:.3g} s against {small:.3g} s")
+    yield Figure(
+        "ten million samples over one million, whole command",
+        large / small,
+        at_most=11,
+        detail=f"{large:.3g} s against {small:.3g} s",
+    )
     yield Figure("  their memory, MB", memory, at_most=1000)
-    yield Figure("memory of a million with inflow, spillway, tailwater, MB", run_command(flooded())[1], at_most=1000)
+    yield Figure(
+        "memory of a million with inflow, spillway, tailwater, MB", run_command(flooded())[1], at_most=1000
+    )

@@ -10,14 +10,24 @@ RECORD = STUDIES / "data" / "port_pirie_annual_max.csv"
 
 
 def ours():
-    study = {"kind": "extremes", "data": {"file": str(RECORD)}, "distributions": ["gev"], "return_periods": [100], "bootstrap_samples": 1000}
+    study = {
+        "kind": "extremes",
+        "data": {"file": str(RECORD)},
+        "distributions": ["gev"],
+        "return_periods": [100],
+        "bootstrap_samples": 1000,
+    }
     [row] = run_study(study).results["fits"]["gev"]["return_levels"]
     return row["level"], *row["interval"]
 
 
 def theirs():
     table = pd.read_csv(RECORD)
-    model = EVA.from_extremes(pd.Series(table.iloc[:, 1].to_numpy(), pd.to_datetime(table["year"], format="%Y")), method="BM", block_size="365.2425D")
+    model = EVA.from_extremes(
+        pd.Series(table.iloc[:, 1].to_numpy(), pd.to_datetime(table["year"], format="%Y")),
+        method="BM",
+        block_size="365.2425D",
+    )
     model.fit_model(distribution="genextreme")
     return model.get_return_value(100, alpha=0.95, n_samples=1000)
 

@@ -16,7 +16,9 @@ def ijsselmeer(**changes):
 
 
 def curve(method, seed, **options):
-    found = run_study(ijsselmeer(seed=seed, exceedance={"return_periods": PERIODS, "methods": [method], **options})).results["exceedance"][method]
+    found = run_study(
+        ijsselmeer(seed=seed, exceedance={"return_periods": PERIODS, "methods": [method], **options})
+    ).results["exceedance"][method]
     return np.array([row["level"] for row in found["return_levels"]]), found["calls"]
 
 
@@ -31,5 +33,9 @@ def run():
     yield Figure("  memory, MB", run_command(ijsselmeer(uncertainty={"samples": EVENTS}))[1], at_most=1000)
     exact, _ = curve("monte_carlo", 0, target_cov=0.03, max_calls=2e7)
     curves = [curve("auto", seed) for seed in range(20)]
-    yield Figure("auto, 10 to 10,000 years, 20 seeds: largest error, cm", 100 * max(np.abs(levels - exact).max() for levels, _ in curves), at_most=2.5)
+    yield Figure(
+        "auto, 10 to 10,000 years, 20 seeds: largest error, cm",
+        100 * max(np.abs(levels - exact).max() for levels, _ in curves),
+        at_most=2.5,
+    )
     yield Figure("  most model runs", max(calls for _, calls in curves), at_most=12_000)

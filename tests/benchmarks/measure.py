@@ -39,7 +39,13 @@ class Figure:
         return self.at_least <= self.value <= self.at_most
 
     def __str__(self):
-        target = f">= {self.at_least:g}" if self.at_least > -math.inf else f"<= {self.at_most:g}" if self.at_most < math.inf else ""
+        target = (
+            f">= {self.at_least:g}"
+            if self.at_least > -math.inf
+            else f"<= {self.at_most:g}"
+            if self.at_most < math.inf
+            else ""
+        )
         verdict = "" if not target else "ok" if self.is_met else "MISSED"
         return f"  {self.name:<66}{self.value:>10.4g} {target:<9}{verdict:<7}{self.detail}"
 
@@ -60,7 +66,12 @@ def speed_up(name, ours, theirs, **target):
 
 def command(*arguments, repeats=1):
     """The shortest time of a command, and the peak memory in MB of its largest process."""
-    runs = [subprocess.run([sys.executable, "-c", _METER, *map(str, arguments)], capture_output=True, text=True, check=True) for _ in range(repeats)]
+    runs = [
+        subprocess.run(
+            [sys.executable, "-c", _METER, *map(str, arguments)], capture_output=True, text=True, check=True
+        )
+        for _ in range(repeats)
+    ]
     assert all(run.stdout.startswith("0 ") for run in runs), runs[0].stderr
     return min(float(run.stdout.split()[1]) for run in runs), int(runs[0].stdout.split()[2]) / 1024
 
@@ -69,7 +80,9 @@ def run_command(study, *options, repeats=1):
     """As `command`, for `relia run` of a mapping, and its results."""
     with tempfile.TemporaryDirectory() as folder:
         (path := Path(folder, "study.yaml")).write_text(json.dumps(study))
-        seconds, megabytes = command(RELIA, "run", path, "--out", Path(folder, "out"), "--quiet", *options, repeats=repeats)
+        seconds, megabytes = command(
+            RELIA, "run", path, "--out", Path(folder, "out"), "--quiet", *options, repeats=repeats
+        )
         return seconds, megabytes, json.loads(Path(folder, "out", "result.json").read_text())["results"]
 
 

@@ -37,7 +37,10 @@ def theirs(method):
             algorithm.run()
         except (TypeError, RuntimeError):
             return 0, 0, 0, function.getEvaluationCallsNumber()
-        pf, margin = algorithm.getResult().getProbabilityEstimate(), algorithm.getResult().getConfidenceLength(0.95) / 2
+        pf, margin = (
+            algorithm.getResult().getProbabilityEstimate(),
+            algorithm.getResult().getConfidenceLength(0.95) / 2,
+        )
         return pf, pf - margin, pf + margin, function.getEvaluationCallsNumber()
 
     return solve
@@ -46,8 +49,15 @@ def theirs(method):
 def score(name, solve, problems, has_targets):
     runs = np.array([[solve(problem, seed) for seed in SEEDS] for problem in problems.values()])
     exact = np.array([[problem.pf] for problem in problems.values()])
-    is_close, holds = np.abs(runs[..., 0] / exact - 1) <= 0.15, (runs[..., 1] <= exact) & (exact <= runs[..., 2])
-    targets = ({"at_least": 98}, {"at_least": 18}, {"at_least": 92}, {"at_most": 8000}) if has_targets else ({},) * 4
+    is_close, holds = (
+        np.abs(runs[..., 0] / exact - 1) <= 0.15,
+        (runs[..., 1] <= exact) & (exact <= runs[..., 2]),
+    )
+    targets = (
+        ({"at_least": 98}, {"at_least": 18}, {"at_least": 92}, {"at_most": 8000})
+        if has_targets
+        else ({},) * 4
+    )
     yield Figure(f"{name}: runs within 15%, %", 100 * is_close.mean(), **targets[0])
     yield Figure("  of 20, on its worst problem", is_close.sum(axis=1).min(), **targets[1])
     yield Figure("  95% intervals that hold the answer, %", 100 * holds.mean(), **targets[2])
@@ -55,7 +65,11 @@ def score(name, solve, problems, has_targets):
 
 
 def crude(calls):
-    return PUBLIC["RP8"].study(methods=["monte_carlo"], target_cov=(1 / (0.93 * calls * PUBLIC["RP8"].pf)) ** 0.5, max_calls=2 * calls)
+    return PUBLIC["RP8"].study(
+        methods=["monte_carlo"],
+        target_cov=(1 / (0.93 * calls * PUBLIC["RP8"].pf)) ** 0.5,
+        max_calls=2 * calls,
+    )
 
 
 def peer_crude(block, count=2_000_000):
@@ -78,6 +92,16 @@ def run():
     found = result.results["reliability"]["monte_carlo"]
     assert abs(found["pf"] / PUBLIC["RP8"].pf - 1) < 0.05
     peer = min(peer_crude(block) for block in (100, 1_000, 10_000, 100_000, 1_000_000))
-    yield speed_up("a million samples of RP8: times faster than OpenTURNS", 1e6 * seconds / found["calls"], 1e6 * peer, at_least=4)
+    yield speed_up(
+        "a million samples of RP8: times faster than OpenTURNS",
+        1e6 * seconds / found["calls"],
+        1e6 * peer,
+        at_least=4,
+    )
     small, large = (run_command(crude(calls))[1] for calls in (2e6, 1e8))
-    yield Figure("memory of 100 million samples over that of 2 million", large / small, at_most=1.1, detail=f"{large:.0f} MB")
+    yield Figure(
+        "memory of 100 million samples over that of 2 million",
+        large / small,
+        at_most=1.1,
+        detail=f"{large:.0f} MB",
+    )

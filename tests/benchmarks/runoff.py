@@ -38,14 +38,20 @@ def peak_memory(steps):
 
 
 def evolved_errors():
-    """Each flood's RMSE by differential evolution at its defaults, on relia's own loss with its fast warm-up."""
+    """Each flood's RMSE by differential evolution at its defaults, on relia's own loss
+    with its fast warm-up.
+    """
     study, context = validate(Gr3Study, example("coal-river")), Context(STUDIES)
     record = read_record(study, context)
     model, errors = RunoffModel.named("gr3", record.step_h), []
     box = calibration.search_box(model)
     for flood in find_floods(study, record, 3, context):
         packed = calibration.pack(model, [record.flood(flood.first, flood.last, study)])
-        found = differential_evolution(lambda point, own=packed: kernels.loss(kernels.from_unit(point, box), model.constants, own, 0), [(0, 1)] * 3, rng=0)
+        found = differential_evolution(
+            lambda point, own=packed: kernels.loss(kernels.from_unit(point, box), model.constants, own, 0),
+            [(0, 1)] * 3,
+            rng=0,
+        )
         errors.append(record.to_m3s * (found.fun / len(packed.observed)) ** 0.5)
     return np.array(errors)
 
@@ -53,11 +59,20 @@ def evolved_errors():
 def run():
     forcing, longer = weather(200_000), weather(2_000_000)
     mine, flows = timed(lambda: our_flows(*forcing), repeats=20)
-    peer, (*_, peer_flows) = timed(lambda: gr4j(list(X), *forcing, np.array([0.3 * X[0], 0.5 * X[2]]), np.zeros(20), np.zeros(40)), repeats=20)
+    peer, (*_, peer_flows) = timed(
+        lambda: gr4j(list(X), *forcing, np.array([0.3 * X[0], 0.5 * X[2]]), np.zeros(20), np.zeros(40)),
+        repeats=20,
+    )
     yield speed_up("GR4J on one core: times faster than hydrogr", mine, peer, at_least=4)
     yield Figure("  largest difference in flow, mm", np.abs(flows - peer_flows).max(), at_most=1e-6)
-    yield Figure("  time for each step, ten times as long a record", timed(lambda: our_flows(*longer))[0] / mine / 10, at_most=1.3)
-    yield Figure("  memory for each step, likewise", peak_memory(2_000_000) / peak_memory(200_000) / 10, at_most=1.1)
+    yield Figure(
+        "  time for each step, ten times as long a record",
+        timed(lambda: our_flows(*longer))[0] / mine / 10,
+        at_most=1.3,
+    )
+    yield Figure(
+        "  memory for each step, likewise", peak_memory(2_000_000) / peak_memory(200_000) / 10, at_most=1.1
+    )
     mine, result = timed(lambda: run_study(STUDIES / "coal-river.yaml", jobs=1), repeats=2)
     peer, errors = timed(evolved_errors, repeats=2)
     ratios = np.array([event["rmse_local"] for event in result.results["events"]]) / errors

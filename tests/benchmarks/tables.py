@@ -10,14 +10,19 @@ from tests.benchmarks.measure import Figure, command, timed
 
 READ = (
     "import sys, pathlib; from relia_cli.tables.table import read_table;"
-    "table = read_table(pathlib.Path(sys.argv[1]).read_bytes(), ''); table.dates('time'); table.numbers('level_m')"
+    "table = read_table(pathlib.Path(sys.argv[1]).read_bytes(), ''); table.dates('time'); "
+    "table.numbers('level_m')"
 )
 
 
 def write_series(folder, rows):
-    times = np.datetime_as_string(np.datetime64("1950-01-01T00:00") + np.arange(rows) * np.timedelta64(5, "m"))
+    times = np.datetime_as_string(
+        np.datetime64("1950-01-01T00:00") + np.arange(rows) * np.timedelta64(5, "m")
+    )
     levels = np.random.default_rng(0).gumbel(8, 3, rows).round(3).astype(str)
-    (path := Path(folder, f"{rows}.csv")).write_text("time,level_m\n" + "\n".join(map(",".join, zip(times, levels, strict=True))))
+    (path := Path(folder, f"{rows}.csv")).write_text(
+        "time,level_m\n" + "\n".join(map(",".join, zip(times, levels, strict=True)))
+    )
     return path
 
 
@@ -29,9 +34,21 @@ def ours(path):
 def run():
     with tempfile.TemporaryDirectory() as folder:
         small, large = write_series(folder, 1_000_000), write_series(folder, 10_000_000)
-        (mine, (times, levels)), (peer, frame) = timed(lambda: ours(small)), timed(lambda: pd.read_csv(small, parse_dates=["time"]))
+        (mine, (times, levels)), (peer, frame) = (
+            timed(lambda: ours(small)),
+            timed(lambda: pd.read_csv(small, parse_dates=["time"])),
+        )
         assert (times == frame["time"].to_numpy()).all() and np.allclose(levels, frame["level_m"], rtol=1e-15)
-        yield Figure("a million rows: time over that of pandas.read_csv", mine / peer, at_most=2, detail=f"{mine:.3g} s against {peer:.3g} s")
-        yield Figure("  time for each row, with ten million", timed(lambda: ours(large), repeats=2)[0] / mine / 10, at_most=1.3)
+        yield Figure(
+            "a million rows: time over that of pandas.read_csv",
+            mine / peer,
+            at_most=2,
+            detail=f"{mine:.3g} s against {peer:.3g} s",
+        )
+        yield Figure(
+            "  time for each row, with ten million",
+            timed(lambda: ours(large), repeats=2)[0] / mine / 10,
+            at_most=1.3,
+        )
         few, many = (command(sys.executable, "-c", READ, path)[1] for path in (small, large))
         yield Figure("  memory for each row, likewise", many / few / 10, at_most=1.1, detail=f"{many:.0f} MB")

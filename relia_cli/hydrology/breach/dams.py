@@ -19,7 +19,10 @@ def _no_table() -> Pairs:
 
 @dataclass(frozen=True)
 class Dams:
-    """Many variants of one dam. Every field typed `Any` is a number, or an array with a value for each variant."""
+    """Many variants of one dam.
+
+    Every field typed `Any` is a number, or an array with a value for each variant.
+    """
 
     size: int
     curve: StorageCurve
@@ -62,7 +65,9 @@ class Dams:
     def start_volume_m3(self) -> FloatArray:
         if not np.any(self.freeboard_m):
             return self.column(self.capacity_m3)
-        return np.where(self.freeboard_m == 0, self.capacity_m3, self.curve.volume(self.crest_m - self.freeboard_m))
+        return np.where(
+            self.freeboard_m == 0, self.capacity_m3, self.curve.volume(self.crest_m - self.freeboard_m)
+        )
 
     @property
     def volume_above_floor_m3(self) -> FloatArray:
@@ -75,7 +80,11 @@ class Dams:
 
     def take(self, rows: Any) -> "Dams":
         def cut(owner: Any, names: list[str]) -> dict[str, Any]:
-            return {name: value[rows] for name in names if isinstance(value := getattr(owner, name), np.ndarray) and value.ndim}
+            return {
+                name: value[rows]
+                for name in names
+                if isinstance(value := getattr(owner, name), np.ndarray) and value.ndim
+            }
 
         curve = replace(self.curve, **cut(self.curve, ["a", "b", "c"]))
         return replace(self, size=len(rows), curve=curve, **cut(self, [item.name for item in fields(self)]))

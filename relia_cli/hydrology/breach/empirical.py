@@ -47,7 +47,12 @@ def _pick(category: Any, *values: float) -> Any:
 def _xu_zhang(volume: Any, depth: Any, height: Any, dam_type: Any, piping: Any, erodibility: Any) -> Any:
     kind = _pick(dam_type, -0.503, -0.591, -0.649, -0.649) + _pick(piping, -0.705, -1.039)
     shape = (height / 15) ** 0.199 * (volume ** (1 / 3) / depth) ** -1.274
-    return 0.175 * np.sqrt(GRAVITY * volume ** (5 / 3)) * shape * np.exp(kind + _pick(erodibility, -0.007, -0.375, -1.362))
+    return (
+        0.175
+        * np.sqrt(GRAVITY * volume ** (5 / 3))
+        * shape
+        * np.exp(kind + _pick(erodibility, -0.007, -0.375, -1.362))
+    )
 
 
 def _xu_zhang_simple(volume: Any, depth: Any, piping: Any, erodibility: Any) -> Any:
@@ -56,7 +61,9 @@ def _xu_zhang_simple(volume: Any, depth: Any, piping: Any, erodibility: Any) -> 
 
 
 def _scs_1985(volume: Any, depth: Any, mean_width: Any, breach_height: Any) -> Any:
-    """With the volume in acre-feet: in cubic feet, as the thesis has it, peaks are two million times larger."""
+    """With the volume in acre-feet: in cubic feet, as the thesis has it, peaks are two
+    million times larger.
+    """
     factor = volume / _ACRE_FOOT * depth / _FOOT / (mean_width * breach_height / _FOOT**2)
     return np.where(depth < 103 * _FOOT, 1100 * factor**1.35 * _FOOT**3, np.nan)
 
@@ -88,13 +95,19 @@ PEAKS: dict[str, Equation] = {
     "pierce_2010_v": lambda volume: 0.00919 * volume**0.745,
     "pierce_2010_vh": lambda volume, depth: 0.0176 * (volume * depth) ** 0.606,
     "pierce_2010_v_h": lambda volume, depth: 0.038 * volume**0.475 * depth**1.09,
-    "pierce_2010_v_h_w": lambda volume, depth, mean_width: 0.863 * volume**0.335 * depth**1.833 * mean_width**-0.663,
-    "pierce_2010_v_h_l": lambda volume, depth, crest_length: 0.012 * volume**0.493 * depth**1.206 * crest_length**0.226,
+    "pierce_2010_v_h_w": lambda volume, depth, mean_width: (
+        0.863 * volume**0.335 * depth**1.833 * mean_width**-0.663
+    ),
+    "pierce_2010_v_h_l": lambda volume, depth, crest_length: (
+        0.012 * volume**0.493 * depth**1.206 * crest_length**0.226
+    ),
     "de_lorenzo_2014": _de_lorenzo,
     "danka_2015_h_w": lambda height, crest_width, material, composite: (
         2.55 * height**1.14 * crest_width**0.58 * np.exp(_pick(material, 2.84, 2.60, 1.47) - 0.93 * composite)
     ),
-    "danka_2015_h": lambda height, material, composite: 4.15 * height**1.67 * np.exp(_pick(material, 3.47, 3.20, 2.01) - composite),
+    "danka_2015_h": lambda height, material, composite: (
+        4.15 * height**1.67 * np.exp(_pick(material, 3.47, 3.20, 2.01) - composite)
+    ),
 }
 
 
@@ -114,21 +127,31 @@ def _macdonald_width(volume: Any, depth: Any, breach_height: Any, crest_width: A
     section = breach_height * (crest_width + breach_height * face_slopes / 2)
     # Where too little erodes to reach the floor, the breach is a narrower triangle.
     eroded = _eroded_m3(volume, depth)
-    return np.where(eroded < sides, 0.5 * breach_height * eroded / sides, (eroded - sides) / section + 0.5 * breach_height)
+    return np.where(
+        eroded < sides, 0.5 * breach_height * eroded / sides, (eroded - sides) / section + 0.5 * breach_height
+    )
 
 
 def _von_thun_width(volume: Any, depth: Any) -> Any:
-    return 2.5 * depth + np.array([6.1, 18.3, 42.7, 54.9])[np.searchsorted([1.23e6, 6.17e6, 12.3e6], volume, "right")] + 0 * volume
+    return (
+        2.5 * depth
+        + np.array([6.1, 18.3, 42.7, 54.9])[np.searchsorted([1.23e6, 6.17e6, 12.3e6], volume, "right")]
+        + 0 * volume
+    )
 
 
 REGRESSIONS = {
     "froehlich_1995": Regression(
-        lambda volume, breach_height, piping: 0.1803 * _pick(piping, 1.4, 1.0) * volume**0.32 * breach_height**0.19,
+        lambda volume, breach_height, piping: (
+            0.1803 * _pick(piping, 1.4, 1.0) * volume**0.32 * breach_height**0.19
+        ),
         lambda piping: _pick(piping, 1.4, 0.9),
         lambda volume, breach_height: 0.00254 * volume**0.53 * breach_height**-0.9,
     ),
     "froehlich_2008": Regression(
-        lambda volume, breach_height, piping: 0.27 * _pick(piping, 1.3, 1.0) * volume**0.32 * breach_height**0.04,
+        lambda volume, breach_height, piping: (
+            0.27 * _pick(piping, 1.3, 1.0) * volume**0.32 * breach_height**0.04
+        ),
         lambda piping: _pick(piping, 1.0, 0.7),
         lambda volume, breach_height: 63.2 * np.sqrt(volume / (GRAVITY * breach_height**2)) / 3600,
     ),
@@ -144,7 +167,10 @@ REGRESSIONS = {
 
 
 def trapezoid(mean_width_m: Any, side_slope: Any, height_m: Any) -> tuple[Any, Any]:
-    """The bottom width and the side slope. A breach too narrow for its slope is a triangle of the same area."""
+    """The bottom width and the side slope.
+
+    A breach too narrow for its slope is a triangle of the same area.
+    """
     slope = np.minimum(side_slope, mean_width_m / height_m)
     return np.maximum(mean_width_m - slope * height_m, 0), slope
 
@@ -163,7 +189,11 @@ class Skill:
         with np.errstate(all="ignore"):
             errors = np.log(predicted / observed)
         errors = errors[np.isfinite(errors)]
-        return cls(len(errors), float(errors.mean()), float(errors.std(ddof=1))) if len(errors) >= _FEWEST_CASES else None
+        return (
+            cls(len(errors), float(errors.mean()), float(errors.std(ddof=1)))
+            if len(errors) >= _FEWEST_CASES
+            else None
+        )
 
     @property
     def bias(self) -> float:
@@ -172,5 +202,7 @@ class Skill:
 
     def band(self, predicted: float, confidence: float) -> tuple[float, float]:
         """Where the true value of a new case lies."""
-        stretch = math.exp(student_factor(confidence, self.count - 1) * self.log_sd * math.sqrt(1 + 1 / self.count))
+        stretch = math.exp(
+            student_factor(confidence, self.count - 1) * self.log_sd * math.sqrt(1 + 1 / self.count)
+        )
         return predicted / self.bias / stretch, predicted / self.bias * stretch

@@ -32,7 +32,19 @@ DAM = np.dtype(
     ]
 )
 OUTCOME = np.dtype(
-    [(name, float) for name in ("peak", "peak_time", "released", "start", "roof_time", "fullest", "emptiest", "unbreached")]
+    [
+        (name, float)
+        for name in (
+            "peak",
+            "peak_time",
+            "released",
+            "start",
+            "roof_time",
+            "fullest",
+            "emptiest",
+            "unbreached",
+        )
+    ]
 )
 
 
@@ -137,7 +149,9 @@ def _submergence(ratio: float) -> tuple[float, float]:
 
 
 @_inner
-def _drowned(shared: Shared, free: float, spilled: float, level: float, base: float, is_orifice: bool) -> float:
+def _drowned(
+    shared: Shared, free: float, spilled: float, level: float, base: float, is_orifice: bool
+) -> float:
     """The flow at which the tailwater that it raises lets just that flow through: Newton inside a bracket."""
     lower, upper, flow = 0.0, free, free
     for _ in range(60):
@@ -152,7 +166,7 @@ def _drowned(shared: Shared, free: float, spilled: float, level: float, base: fl
         lower, upper = (lower, flow) if excess > 0 else (flow, upper)
         following = flow - excess / (1 - free * slope * rise / (level - base))
         if abs(following - flow) <= 1e-7 * flow:
-            return following
+            return float(following)
         flow = following if lower < following < upper or following == lower == 0 else (lower + upper) / 2
     return flow
 
@@ -177,7 +191,11 @@ def _outflow(dam: Any, shared: Shared, age: float, volume: float, has_roof: bool
     if is_orifice:
         free = _ORIFICE_COEFFICIENT * (width + dam.side_slope * depth) * depth * math.sqrt(2 * GRAVITY * head)
     else:
-        free = (dam.bottom_coefficient * width + dam.side_coefficient * dam.side_slope * head) * head * math.sqrt(head)
+        free = (
+            (dam.bottom_coefficient * width + dam.side_coefficient * dam.side_slope * head)
+            * head
+            * math.sqrt(head)
+        )
     if len(shared.tailwater_flows) and free > 0:
         return spilled + _drowned(shared, free, spilled, level, base, is_orifice)
     return spilled + free
@@ -186,7 +204,9 @@ def _outflow(dam: Any, shared: Shared, age: float, volume: float, has_roof: bool
 @_inner
 def _keeps_roof(dam: Any, shared: Shared, age: float, volume: float) -> bool:
     """A pipe's roof falls once the water no longer covers it, or the breach is fully formed."""
-    return age <= 0 or (age < dam.formation and _level(dam, shared, volume) > _roof(dam, _opening(dam, shared, age)[1]))
+    return age <= 0 or (
+        age < dam.formation and _level(dam, shared, volume) > _roof(dam, _opening(dam, shared, age)[1])
+    )
 
 
 @_inner
@@ -197,7 +217,12 @@ def _inflow(dam: Any, shared: Shared, time: float) -> tuple[float, float, float,
     following = _segment(time, shared.inflow_times) + 1
     value, slope = _line(time, shared.inflow_times, shared.inflows)
     ahead = max(value, shared.inflows_ahead[following])
-    return dam.inflow_scale * value, dam.inflow_scale * slope, shared.inflow_times[following], dam.inflow_scale * ahead
+    return (
+        dam.inflow_scale * value,
+        dam.inflow_scale * slope,
+        shared.inflow_times[following],
+        dam.inflow_scale * ahead,
+    )
 
 
 @_inner
@@ -219,9 +244,23 @@ def _dormand_prince(dam: Any, shared: Shared, state: _State, h: float) -> tuple[
     k2 = _rate(dam, shared, state, h / 5, h * k1 / 5)
     k3 = _rate(dam, shared, state, h * 0.3, h * (3 / 40 * k1 + 9 / 40 * k2))
     k4 = _rate(dam, shared, state, h * 0.8, h * (44 / 45 * k1 - 56 / 15 * k2 + 32 / 9 * k3))
-    k5 = _rate(dam, shared, state, h * 8 / 9, h * (19372 / 6561 * k1 - 25360 / 2187 * k2 + 64448 / 6561 * k3 - 212 / 729 * k4))
-    k6 = _rate(dam, shared, state, h, h * (9017 / 3168 * k1 - 355 / 33 * k2 + 46732 / 5247 * k3 + 49 / 176 * k4 - 5103 / 18656 * k5))
-    volume = state.volume + h * (35 / 384 * k1 + 500 / 1113 * k3 + 125 / 192 * k4 - 2187 / 6784 * k5 + 11 / 84 * k6)
+    k5 = _rate(
+        dam,
+        shared,
+        state,
+        h * 8 / 9,
+        h * (19372 / 6561 * k1 - 25360 / 2187 * k2 + 64448 / 6561 * k3 - 212 / 729 * k4),
+    )
+    k6 = _rate(
+        dam,
+        shared,
+        state,
+        h,
+        h * (9017 / 3168 * k1 - 355 / 33 * k2 + 46732 / 5247 * k3 + 49 / 176 * k4 - 5103 / 18656 * k5),
+    )
+    volume = state.volume + h * (
+        35 / 384 * k1 + 500 / 1113 * k3 + 125 / 192 * k4 - 2187 / 6784 * k5 + 11 / 84 * k6
+    )
     outflow = _outflow_after(dam, shared, state, h, volume)
     k7 = state.inflow + h * state.inflow_slope - outflow
     error = 71 / 57600 * k1 - 71 / 16695 * k3 + 71 / 1920 * k4 - 17253 / 339200 * k5 + 22 / 525 * k6 - k7 / 40
@@ -229,7 +268,9 @@ def _dormand_prince(dam: Any, shared: Shared, state: _State, h: float) -> tuple[
 
 
 @_inner
-def _advance(dam: Any, shared: Shared, state: _State, h: float, stop: float, flow_scale: float) -> tuple[_State, float]:
+def _advance(
+    dam: Any, shared: Shared, state: _State, h: float, stop: float, flow_scale: float
+) -> tuple[_State, float]:
     """The state after one accepted step that ends by `stop`, and the step to try next."""
     while True:
         span = min(h, stop - state.time)
@@ -268,21 +309,32 @@ def _fullest_between(before: _State, after: _State) -> tuple[float, float]:
 
 
 @_inner
-def _peak_between(dam: Any, shared: Shared, before: _State, after: _State, record: float) -> tuple[float, float]:
+def _peak_between(
+    dam: Any, shared: Shared, before: _State, after: _State, record: float
+) -> tuple[float, float]:
     """The largest outflow in a step and its time, searched for only where it could beat the `record`."""
     at_end = _higher((before.outflow, before.time), (after.outflow, after.time))
     if at_end[0] < 0.6 * record:
         return at_end
     span = after.time - before.time
     nudge = 1e-4 * span
-    fall = _outflow_after(dam, shared, after, -nudge, after.volume - nudge * (after.inflow - after.outflow)) - after.outflow
+    fall = (
+        _outflow_after(dam, shared, after, -nudge, after.volume - nudge * (after.inflow - after.outflow))
+        - after.outflow
+    )
     if after.outflow + 1e4 * fall <= max(record, at_end[0]) * (1 + 1e-7):
         return at_end
-    if _outflow_after(dam, shared, before, nudge, before.volume + nudge * (before.inflow - before.outflow)) < before.outflow:
+    if (
+        _outflow_after(dam, shared, before, nudge, before.volume + nudge * (before.inflow - before.outflow))
+        < before.outflow
+    ):
         return at_end
     lower, upper = 0.0, span
     left, right = (1 - _GOLDEN) * span, _GOLDEN * span
-    at_left, at_right = _dormand_prince(dam, shared, before, left)[1], _dormand_prince(dam, shared, before, right)[1]
+    at_left, at_right = (
+        _dormand_prince(dam, shared, before, left)[1],
+        _dormand_prince(dam, shared, before, right)[1],
+    )
     for _ in range(14):
         if at_left > at_right:
             upper, right, at_right = right, left, at_left
@@ -297,7 +349,9 @@ def _peak_between(dam: Any, shared: Shared, before: _State, after: _State, recor
 
 @_inner
 def _trace(shared: Shared, before: _State, after: _State, volumes: FloatArray) -> None:
-    for index in range(math.ceil(before.time / shared.step), min(int(after.time / shared.step + 1e-9) + 1, len(volumes))):
+    for index in range(
+        math.ceil(before.time / shared.step), min(int(after.time / shared.step + 1e-9) + 1, len(volumes))
+    ):
         volumes[index] = max(_volume_between(before, after, index * shared.step), 0.0)
 
 
@@ -305,14 +359,22 @@ def _trace(shared: Shared, before: _State, after: _State, volumes: FloatArray) -
 def _state_at(dam: Any, shared: Shared, time: float, volume: float, start: float, has_roof: bool) -> _State:
     inflow, slope, _, _ = _inflow(dam, shared, time)
     state = _State(time, volume, 0.0, inflow, slope, start, has_roof)
-    return _State(time, volume, _outflow_after(dam, shared, state, 0.0, volume), inflow, slope, start, has_roof)
+    return _State(
+        time, volume, _outflow_after(dam, shared, state, 0.0, volume), inflow, slope, start, has_roof
+    )
 
 
 @_inner
 def _on_next_slope(dam: Any, shared: Shared, state: _State) -> tuple[_State, float, float]:
-    """The state with the inflow's slope from here on, when that slope ends, and the largest inflow to come."""
+    """The state with the inflow's slope from here on, when that slope ends, and the
+    largest inflow to come.
+    """
     inflow, slope, knot, ahead = _inflow(dam, shared, state.time)
-    return _State(state.time, state.volume, state.outflow, inflow, slope, state.start, state.has_roof), knot, ahead
+    return (
+        _State(state.time, state.volume, state.outflow, inflow, slope, state.start, state.has_roof),
+        knot,
+        ahead,
+    )
 
 
 @_inner
@@ -362,11 +424,15 @@ def _breach(dam: Any, shared: Shared, outcome: Any, volumes: FloatArray) -> bool
         before, knot, ahead = _on_next_slope(dam, shared, state)
         is_formed = state.time >= formed
         # Once the breach is formed, the outflow can only rise towards the inflow.
-        if is_formed and (state.time >= shared.duration or (not len(volumes) and outcome.peak >= ahead * (1 - 1e-6))):
+        if is_formed and (
+            state.time >= shared.duration or (not len(volumes) and outcome.peak >= ahead * (1 - 1e-6))
+        ):
             return True
         stop = min(knot, shared.duration if is_formed else formed)
         flow_scale = max(outcome.peak, least_peak, 0.1 * before.inflow, 1e-9)
-        state, h = _advance(dam, shared, before, h if is_formed else min(h, dam.formation / 5), stop, flow_scale)
+        state, h = _advance(
+            dam, shared, before, h if is_formed else min(h, dam.formation / 5), stop, flow_scale
+        )
         _trace(shared, before, state, volumes)
         peak, time = _peak_between(dam, shared, before, state, outcome.peak)
         if peak > outcome.peak:
@@ -374,8 +440,12 @@ def _breach(dam: Any, shared: Shared, outcome: Any, volumes: FloatArray) -> bool
         outcome.fullest = max(outcome.fullest, _fullest_between(before, state)[0])
         outcome.emptiest = min(outcome.emptiest, state.volume)
         if not is_formed:
-            outcome.released += before.volume - state.volume + (before.inflow + state.inflow) / 2 * (state.time - before.time)
-        if state.has_roof and not _keeps_roof(dam, shared, state.time - start if state.time < formed else dam.formation, state.volume):
+            outcome.released += (
+                before.volume - state.volume + (before.inflow + state.inflow) / 2 * (state.time - before.time)
+            )
+        if state.has_roof and not _keeps_roof(
+            dam, shared, state.time - start if state.time < formed else dam.formation, state.volume
+        ):
             outcome.roof_time = state.time
             state = _state_at(dam, shared, state.time, state.volume, start, False)
     return False
@@ -420,7 +490,9 @@ def explicit(dams: Any, shared: Shared, outcomes: Any, volumes: FloatArray) -> N
             outcome.released += outflow * max(min(dam.formation - age + shared.step, shared.step, age), 0.0)
             outcome.fullest, outcome.emptiest = max(outcome.fullest, volume), min(outcome.emptiest, volume)
             is_formed = age >= dam.formation
-            if (time >= shared.duration and not 0 <= age < dam.formation) or (is_formed and not volumes.shape[1] and outcome.peak >= ahead):
+            if (time >= shared.duration and not 0 <= age < dam.formation) or (
+                is_formed and not volumes.shape[1] and outcome.peak >= ahead
+            ):
                 break
         else:
             outcome.peak = math.nan
@@ -432,4 +504,6 @@ def outflows(dams: Any, shared: Shared, outcomes: Any, volumes: FloatArray, flow
     for row in range(len(dams)):
         for index in range(volumes.shape[1]):
             time, outcome = index * shared.step, outcomes[row]
-            flows[row, index] = _state_at(dams[row], shared, time, volumes[row, index], outcome.start, time < outcome.roof_time).outflow
+            flows[row, index] = _state_at(
+                dams[row], shared, time, volumes[row, index], outcome.start, time < outcome.roof_time
+            ).outflow

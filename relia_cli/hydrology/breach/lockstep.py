@@ -19,7 +19,9 @@ _AGREEMENT = 1e-4
 
 
 @kernel(inline="always")
-def _weir(share: float, rise: float, crest_rise: float, height: float, bottom_term: float, side_term: float) -> float:
+def _weir(
+    share: float, rise: float, crest_rise: float, height: float, bottom_term: float, side_term: float
+) -> float:
     head = max(rise - crest_rise + height * share, 0.0)
     return (bottom_term * share + side_term * head) * head * math.sqrt(head)
 
@@ -34,7 +36,13 @@ def _integrate(inputs: FloatArray, steps: int, state: FloatArray) -> None:
         middle, end = (step + 0.5) / steps, (step + 1) / steps
         for i in range(_TILE):
             volume, rise, q1 = state[0, i], state[1, i], state[2, i]
-            b, crest, height, bottom, side = inputs[2, i], inputs[3, i], inputs[4, i], inputs[5, i], inputs[6, i]
+            b, crest, height, bottom, side = (
+                inputs[2, i],
+                inputs[3, i],
+                inputs[4, i],
+                inputs[5, i],
+                inputs[6, i],
+            )
             h = inputs[7, i] * (1 / steps)
             d1 = b * rise * q1 / volume
             q2 = _weir(middle, rise - h / 2 * d1, crest, height, bottom, side)
@@ -51,7 +59,10 @@ def _integrate(inputs: FloatArray, steps: int, state: FloatArray) -> None:
 
 @kernel()
 def peaks_at_formation(inputs: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The peak and the volume released, from a row for each of `INPUTS`. NaN where the short cut does not hold."""
+    """The peak and the volume released, from a row for each of `INPUTS`.
+
+    NaN where the short cut does not hold.
+    """
     size = inputs.shape[1]
     peaks, released = np.full(size, np.nan), np.full(size, np.nan)
     tile, coarse, fine = np.ones((len(INPUTS), _TILE)), np.empty((4, _TILE)), np.empty((4, _TILE))

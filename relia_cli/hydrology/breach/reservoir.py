@@ -59,7 +59,10 @@ class StorageCurve:
         if self.law != "polynomial":
             return 0.0, math.inf
         slope = polynomial.polytrim(polynomial.polyder(self.coefficients))
-        turns = [0.0, *sorted(root.real for root in polynomial.polyroots(slope) if root.imag == 0 and root.real > 0)]
+        turns = [
+            0.0,
+            *sorted(root.real for root in polynomial.polyroots(slope) if root.imag == 0 and root.real > 0),
+        ]
         for start, stop in zip(turns, [*turns[1:], turns[-1] + 1], strict=True):
             if polynomial.polyval((start + stop) / 2, slope) <= 0:
                 return 0.0, HM3 * start

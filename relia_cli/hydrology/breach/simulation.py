@@ -16,7 +16,10 @@ _TRACE_TOLERANCE = 1e-7
 
 @dataclass(frozen=True)
 class Outcomes:
-    """A value for each variant. The peak is that of breach and spillway together, and NaN where the scheme gave up."""
+    """A value for each variant.
+
+    The peak is that of breach and spillway together, and NaN where the scheme gave up.
+    """
 
     peak_m3s: FloatArray
     peak_time_s: FloatArray
@@ -42,8 +45,21 @@ def simulate(dams: Dams, *, traced: bool = False, tolerance: float | None = None
     peak_time = dams.column(dams.formation_time_s).copy()
     if len(rest := np.flatnonzero(np.isnan(peak))):
         outcomes, _ = _run(dams.take(rest), False, _PEAK_TOLERANCE)
-        peak[rest], peak_time[rest], released[rest] = outcomes["peak"], outcomes["peak_time"], outcomes["released"]
-    return Outcomes(peak, peak_time, released, dams.column(0), start_volume, start_volume - released, start_volume, np.empty((dams.size, 0)))
+        peak[rest], peak_time[rest], released[rest] = (
+            outcomes["peak"],
+            outcomes["peak_time"],
+            outcomes["released"],
+        )
+    return Outcomes(
+        peak,
+        peak_time,
+        released,
+        dams.column(0),
+        start_volume,
+        start_volume - released,
+        start_volume,
+        np.empty((dams.size, 0)),
+    )
 
 
 def hydrographs(dams: Dams) -> tuple[FloatArray, FloatArray]:
@@ -66,37 +82,64 @@ def mean_outflows(dams: Dams, volumes_m3: FloatArray) -> FloatArray:
         flows = np.interp(both, knots, shape)
         totals = np.concatenate([[0], np.cumsum(np.diff(both) * (flows[1:] + flows[:-1]) / 2)])
         unit_inflow = np.diff(np.interp(times, both, totals)) / dams.step_s
-    return np.asarray(np.maximum(np.outer(dams.column(dams.inflow_scale), unit_inflow) - np.diff(volumes_m3) / dams.step_s, 0))
+    return np.asarray(
+        np.maximum(
+            np.outer(dams.column(dams.inflow_scale), unit_inflow) - np.diff(volumes_m3) / dams.step_s, 0
+        )
+    )
 
 
 def spilled_at_start(dams: Dams) -> FloatArray:
     """What the valley carries before the breach."""
     standing, flows = np.zeros(dams.size, kernels.OUTCOME), np.empty((dams.size, 1))
     standing["start"] = np.inf
-    kernels.outflows(_records(dams), _shared(dams, 0.0), standing, np.array(dams.start_volume_m3)[:, None].copy(), flows)
+    kernels.outflows(
+        _records(dams), _shared(dams, 0.0), standing, np.array(dams.start_volume_m3)[:, None].copy(), flows
+    )
     return flows[:, 0]
 
 
 def _is_plain(dams: Dams) -> bool:
-    has_more = np.any(dams.inflow_scale) or np.any(dams.spillway_capacity) or len(dams.spillway_rating[0]) or len(dams.tailwater_rating[0])
+    has_more = (
+        np.any(dams.inflow_scale)
+        or np.any(dams.spillway_capacity)
+        or len(dams.spillway_rating[0])
+        or len(dams.tailwater_rating[0])
+    )
     starts_at_once = np.all(np.isinf(dams.trigger_level_m)) and np.all(np.isnan(dams.pipe_level_m))
     grows_evenly = dams.growth == "proportional" and not dams.is_sine
-    return bool(dams.curve.law == "power" and starts_at_once and grows_evenly and not has_more and not dams.is_explicit)
+    return bool(
+        dams.curve.law == "power"
+        and starts_at_once
+        and grows_evenly
+        and not has_more
+        and not dams.is_explicit
+    )
 
 
 def _lockstep_inputs(dams: Dams, start_volume: FloatArray) -> FloatArray:
     crest_rise = dams.crest_m - dams.curve.c
     inputs = np.empty((len(lockstep.INPUTS), dams.size))
-    inputs[0], inputs[1], inputs[2], inputs[3] = start_volume, crest_rise - dams.freeboard_m, dams.curve.b, crest_rise
+    inputs[0], inputs[1], inputs[2], inputs[3] = (
+        start_volume,
+        crest_rise - dams.freeboard_m,
+        dams.curve.b,
+        crest_rise,
+    )
     inputs[4], inputs[7] = dams.height_m, dams.formation_time_s
-    inputs[5], inputs[6] = dams.bottom_coefficient * dams.bottom_width_m, dams.side_coefficient * dams.side_slope
+    inputs[5], inputs[6] = (
+        dams.bottom_coefficient * dams.bottom_width_m,
+        dams.side_coefficient * dams.side_slope,
+    )
     return inputs
 
 
 def _run(dams: Dams, traced: bool, tolerance: float) -> tuple[Any, FloatArray]:
     outcomes = np.zeros(dams.size, kernels.OUTCOME)
     volumes = np.zeros((dams.size, len(dams.times_s) if traced else 0))
-    (kernels.explicit if dams.is_explicit else kernels.accurate)(_records(dams), _shared(dams, tolerance), outcomes, volumes)
+    (kernels.explicit if dams.is_explicit else kernels.accurate)(
+        _records(dams), _shared(dams, tolerance), outcomes, volumes
+    )
     return outcomes, volumes
 
 

@@ -13,7 +13,9 @@ TailRule = Literal["hold", "none", "linear"]
 _SCORES = np.linspace(-6, 8, 1401)
 
 
-def trapezoid_weights(return_periods: FloatArray, first_damage_period: FloatArray | None, tail: TailRule | FloatArray) -> FloatArray:
+def trapezoid_weights(
+    return_periods: FloatArray, first_damage_period: FloatArray | None, tail: TailRule | FloatArray
+) -> FloatArray:
     """The weight of each flood's damage, a row for each sample, by trapezoids in exceedance probability.
 
     `tail` covers floods rarer than the last; a number is the damage at probability 0 over the last damage.
@@ -49,14 +51,20 @@ def held_flat(x: Any, knots: FloatArray, values: FloatArray) -> FloatArray:
 
 
 def flow_cells(flow: Law) -> tuple[FloatArray, FloatArray]:
-    """The flows at the edges of narrow cells that cover a law, a row for each sample, and each cell's probability."""
+    """The flows at the edges of narrow cells that cover a law, a row for each sample, and
+    each cell's probability.
+    """
     exceedance = ndtr(-_SCORES)
     exceedance[[0, -1]] = 1, 0
     return np.atleast_2d(flow.from_normal(_SCORES)), -np.diff(exceedance)
 
 
 def share_above(edges: FloatArray, level: FloatArray) -> FloatArray:
-    """The part of each cell between rising `edges` that lies above a level, so that a jump in damage is placed exactly."""
+    """The part of each cell between rising `edges` that lies above a level, so that a
+    jump in damage is placed exactly.
+    """
     lower, upper = edges[:, :-1], edges[:, 1:]
     with np.errstate(all="ignore"):
-        return np.where(upper > lower, np.clip((upper - level[:, None]) / (upper - lower), 0, 1), lower > level[:, None])
+        return np.where(
+            upper > lower, np.clip((upper - level[:, None]) / (upper - lower), 0, 1), lower > level[:, None]
+        )

@@ -21,7 +21,11 @@ class Curves(NamedTuple):
     def of(cls, curves: Sequence[tuple[FloatArray, FloatArray]]) -> "Curves":
         """From the depths and damages of each type: 0 below the first point, and flat after the last."""
         width = max(len(depths) for depths, _ in curves) + 1
-        table = cls(np.full((len(curves), width + 1), np.inf), np.zeros((len(curves), width)), np.zeros((len(curves), width)))
+        table = cls(
+            np.full((len(curves), width + 1), np.inf),
+            np.zeros((len(curves), width)),
+            np.zeros((len(curves), width)),
+        )
         for row, (depths, damages) in enumerate(curves):
             slopes = np.append(np.diff(damages) / np.diff(depths), 0)
             table.edges[row, : len(depths) + 1] = -np.inf, *depths
@@ -40,7 +44,9 @@ class Exposure(NamedTuple):
     caps: FloatArray
 
     @classmethod
-    def of(cls, depths: FloatArray, types: NDArray[np.int32], sizes: FloatArray, caps: FloatArray) -> "Exposure":
+    def of(
+        cls, depths: FloatArray, types: NDArray[np.int32], sizes: FloatArray, caps: FloatArray
+    ) -> "Exposure":
         """A depth of NaN is dry."""
         wet = np.flatnonzero(~np.isnan(depths))
         wet = wet[np.lexsort((depths[wet], types[wet]))]

@@ -58,7 +58,9 @@ def appraise(plan: Plan, size: int) -> Appraisal:
         # Before all is invested, or with a yearly loss, a balance of 0 is no payback.
         if year.year >= _last_investment(plan):
             np.minimum(payback, year.year, out=payback, where=(benefits >= costs * (1 - 1e-13)) & gains)
-    return Appraisal(benefits - costs, np.divide(benefits, costs, out=np.full(size, np.inf), where=costs != 0), payback)
+    return Appraisal(
+        benefits - costs, np.divide(benefits, costs, out=np.full(size, np.inf), where=costs != 0), payback
+    )
 
 
 def _last_investment(plan: Plan) -> int:

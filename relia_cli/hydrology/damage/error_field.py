@@ -28,7 +28,9 @@ class ErrorField:
     """Where each of the caller's points stands in the order of simulation."""
 
     @classmethod
-    def at(cls, points: FloatArray, sd: float, range_m: float, survey: FloatArray | None = None) -> "ErrorField":
+    def at(
+        cls, points: FloatArray, sd: float, range_m: float, survey: FloatArray | None = None
+    ) -> "ErrorField":
         """`points` has rows of x and y; `survey` rows of x, y, the error found there, and the sd of that."""
         survey = np.empty((0, 4)) if survey is None else survey
         # In random order the early points span the whole area, and carry the long-range correlation.
@@ -67,15 +69,21 @@ def _earlier_neighbours(points: FloatArray) -> NDArray[np.int32]:
         stop = min(max(start + start // 2, 2 * _NEIGHBOURS), len(points))
         near = KDTree(points[:stop]).query(points[start:stop], min(2 * _NEIGHBOURS, stop))[1]
         is_earlier = near < np.arange(start, stop)[:, None]
-        chosen = np.take_along_axis(np.where(is_earlier, near, -1), np.argsort(~is_earlier, axis=1, kind="stable"), axis=1)[:, :_NEIGHBOURS]
+        chosen = np.take_along_axis(
+            np.where(is_earlier, near, -1), np.argsort(~is_earlier, axis=1, kind="stable"), axis=1
+        )[:, :_NEIGHBOURS]
         found[start:stop, : chosen.shape[1]], start = chosen, stop
     return found
 
 
-def _krige(targets: FloatArray, points: FloatArray, neighbours: NDArray[np.int32], range_m: float) -> tuple[FloatArray, FloatArray]:
+def _krige(
+    targets: FloatArray, points: FloatArray, neighbours: NDArray[np.int32], range_m: float
+) -> tuple[FloatArray, FloatArray]:
     is_real, near = neighbours >= 0, points[neighbours] - targets[:, None]
     x, y = near[..., 0], near[..., 1]
-    between = np.exp(-3 / range_m * np.sqrt((x[:, :, None] - x[:, None]) ** 2 + (y[:, :, None] - y[:, None]) ** 2))
+    between = np.exp(
+        -3 / range_m * np.sqrt((x[:, :, None] - x[:, None]) ** 2 + (y[:, :, None] - y[:, None]) ** 2)
+    )
     between *= is_real[:, :, None] & is_real[:, None]
     between[:, np.arange(_NEIGHBOURS), np.arange(_NEIGHBOURS)] = 1 + _NUGGET
     to_target = np.exp(-3 / range_m * np.hypot(x, y)) * is_real

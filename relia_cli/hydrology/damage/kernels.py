@@ -11,10 +11,17 @@ from relia_cli.model import FloatArray
 _ROUNDING_M = 1e-9
 
 
-def flood_damage(exposure: Exposure, curves: Curves, variation: Variation, by_asset: FloatArray | None = None) -> FloatArray:
-    """min(cap, size x curve(depth)) summed over the assets, for each sample. `by_asset` gets the last sample's terms."""
+def flood_damage(
+    exposure: Exposure, curves: Curves, variation: Variation, by_asset: FloatArray | None = None
+) -> FloatArray:
+    """min(cap, size x curve(depth)) summed over the assets, for each sample.
+
+    `by_asset` gets the last sample's terms.
+    """
     totals = np.empty(len(variation.scales))
-    _sum_damage(exposure, curves, totals, np.empty(0) if by_asset is None else by_asset, *vars(variation).values())
+    _sum_damage(
+        exposure, curves, totals, np.empty(0) if by_asset is None else by_asset, *vars(variation).values()
+    )
     return totals
 
 
@@ -44,7 +51,10 @@ def _sum_damage(
                 while edges[kind, segment + 1] <= depth + _ROUNDING_M:
                     segment += 1
                 low, high = edges[kind, segment], edges[kind, segment + 1] - _ROUNDING_M
-                intercept, slope = scales[sample, kind] * intercepts[kind, segment], scales[sample, kind] * slopes[kind, segment]
+                intercept, slope = (
+                    scales[sample, kind] * intercepts[kind, segment],
+                    scales[sample, kind] * slopes[kind, segment],
+                )
             size = sizes[entry] * factors[sample, assets[entry]] if factors.shape[1] else sizes[entry]
             damage = min(caps[entry], size * (intercept + slope * depth))
             total += damage
@@ -55,7 +65,9 @@ def _sum_damage(
 
 @kernel()
 def seeded_uniforms(seeds: FloatArray, count: int) -> FloatArray:
-    """A row of uniforms for each seed, by SplitMix64: a generator for each sample would cost more than its draws."""
+    """A row of uniforms for each seed, by SplitMix64: a generator for each sample would
+    cost more than its draws.
+    """
     uniforms, step = np.empty((len(seeds), count)), np.uint64(0x9E3779B97F4A7C15)
     for row in range(len(seeds)):
         state = _mixed(np.uint64(seeds[row]) * step)
@@ -74,7 +86,10 @@ def _mixed(word: np.uint64) -> np.uint64:
 
 @kernel(fastmath={"contract"})
 def propagate(values: FloatArray, neighbours: NDArray[np.int32], weights: FloatArray) -> None:
-    """Add to each point, in order, its kriging mean from earlier points. A row for each point, a column for each sample."""
+    """Add to each point, in order, its kriging mean from earlier points.
+
+    A row for each point, a column for each sample.
+    """
     mean = np.empty(values.shape[1])
     for point in range(len(neighbours)):
         mean[:] = 0.0

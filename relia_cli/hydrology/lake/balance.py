@@ -1,13 +1,18 @@
-"""Steps the water balance. Events advance side by side in tiles, so that each loop fills the processor's vector lanes."""
+"""Steps the water balance.
+
+Events advance side by side in tiles. A tile is a record of fixed-length arrays, so the compiler knows
+that they do not overlap, and fills the processor's vector lanes.
+"""
 
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from relia_cli.hydrology.compiled import kernel
-from relia_cli.hydrology.lake.events import Events, Wave
+from relia_cli.hydrology.lake.events import Events, Sluice, Wave
 from relia_cli.model import FloatArray
 
 GRAVITY = 9.81
@@ -15,11 +20,34 @@ WIND_FRICTION = 3.5e-6
 TRACED = ("level_m", "inflow_m3s", "outflow_m3s", "sea_level_m")
 
 _TILE = 64
-# The rows of a tile's inputs, and of its state.
-_AREA, _INITIAL, _TARGET, _ALERT, _PUMPS, _SEA, _TIDE, _TURN_COS, _TURN_SIN, _SURGE, _WIND, _WIND_COS, _WIND_SIN = range(13)
-_FIRST_COS, _FIRST_SIN, _STORM_CENTRE, _STORM_HALF, _STORM_STEEPNESS = range(13, 18)
-_LEVEL, _STORED, _INFLOW, _OUTFLOW, _OUTSIDE, _COS, _SIN, _STRESS_COS, _STRESS_SIN, _HIGHEST, _HIGHEST_STEP, _LOWEST, _STEPS_ABOVE = range(13)
+_CACHE_LINE = 64
 _inner = kernel(inline="always")
+_vector_loop = kernel(fastmath={"contract", "nnan", "nsz"}, _nrt=False)
+
+
+def _tile(names: str) -> np.dtype[Any]:
+    return np.dtype([(name, float, _TILE) for name in names.split()])
+
+
+_LAKE = _tile(
+    "level stored highest highest_step inflow outflow outside stress per_area target "
+    "base pumps sea surge wind centre half steepness "
+    "lowest steps_above target_volume alert tide_cos tide_sin turn_cos turn_sin"
+)
+_INFLOW = _tile("rise centre half steepness")
+_SLUICE = _tile("capacity sill setup setup_cos setup_sin")
+_FACTOR = _tile("scale")
+
+
+class _Extras(NamedTuple):
+    """Loops that most studies can do without.
+
+    The kernel is bound by its loads and stores, so each one counts.
+    """
+
+    own_tides: bool
+    turning_wind: bool
+    time_above: bool
 
 
 @dataclass(frozen=True)
@@ -27,135 +55,248 @@ class Balance:
     max_level_m: FloatArray
     max_level_s: FloatArray
     min_level_m: FloatArray
+    """Only with an area table, which the level may leave."""
     time_above_s: FloatArray
     trace: FloatArray
-    """A row for each of `TRACED`: the first event's level after each step, and the flows and the sea during it."""
+    """A row for each of `TRACED`: the first event's level after each step, and the flows
+    and the sea during it.
+    """
 
 
 def simulate(events: Events) -> Balance:
-    # A lone event, as in a search for a design point, should not pay for a whole tile.
-    width = min(_TILE, -(-events.size // 4) * 4)
-    tiles = -(-events.size // width)
-
-    def tiled(rows: list[Any], *shape: int) -> FloatArray:
-        padded = np.empty((len(rows), tiles * width))
-        for row, values in zip(padded, rows, strict=True):
-            row[: events.size] = values
-        padded[:, events.size :] = padded[:, :1]
-        return np.ascontiguousarray(np.moveaxis(padded.reshape(*shape, tiles, width), -2, 0))
-
-    turn, direction = 2 * np.pi * events.step_s / events.tide_period_s, events.measured.get("wind_direction")
-    wind = (np.cos(events.wind_direction_rad), np.sin(events.wind_direction_rad)) if direction is None else (0.0, 0.0)
-    lake = [events.area_m2, events.initial_level_m, events.target_level_m, events.alert_level_m, events.pump_capacity_m3s]
-    lake += [events.sea_level_m, events.tide_amplitude_m, np.cos(turn), np.sin(turn), events.surge_m, events.wind_speed_ms, *wind]
-    lake += [np.cos(turn / 2), np.sin(turn / 2), *_wave(events.storm)]
-    inflows = [value for item in events.inflows for value in (*_wave(item.wave), item.base_m3s, item.peak_m3s - item.base_m3s)]
-    sluices = []
-    for item in events.sluices:
-        setup = WIND_FRICTION * item.fetch_m / (GRAVITY * item.depth_m)
-        sluices += [item.coefficient * item.width_m * math.sqrt(2 * GRAVITY), item.sill_level_m, setup * np.cos(item.onshore_wind_rad), setup * np.sin(item.onshore_wind_rad)]
+    storage, direction = _storage(events), events.measured.get("wind_direction")
     series = np.zeros((4 + len(events.measured_inflows), events.steps))
     series[0], series[1] = events.measured.get("sea", 0), events.measured.get("wind_speed", 0)
+    extras = _Extras(
+        bool(np.ndim(events.tide_amplitude_m * events.tide_period_s)),
+        direction is not None,
+        bool(np.isfinite(events.alert_level_m).any()),
+    )
+    if not extras.own_tides:
+        series[0] += events.tide_amplitude_m * np.cos(
+            2 * np.pi * (np.arange(events.steps) + 0.5) * events.step_s / events.tide_period_s
+        )
     series[2], series[3] = (0, 0) if direction is None else (np.cos(direction), np.sin(direction))
     for row, (_, values) in zip(series[4:], events.measured_inflows, strict=True):
         row[:] = values
-    found, trace = np.empty((tiles, 4, width)), np.empty((len(TRACED), events.steps))
-    factors = [factor for factor, _ in events.measured_inflows]
-    _run(tiled(lake, len(lake)), tiled(inflows, len(events.inflows), 5), tiled(sluices, len(events.sluices), 4), tiled(factors, len(factors)), series, _storage(events), float(events.step_s), found, trace)
-    highest, when, lowest, above = np.moveaxis(found, 0, 1).reshape(4, -1)[:, : events.size]
+    inflows = [{"rise": item.peak_m3s - item.base_m3s, **_wave(item.wave)} for item in events.inflows]
+    sluices = [_sluice(item, events.wind_direction_rad) for item in events.sluices]
+    lake = _lake(events, storage)
+    factors = [{"scale": factor} for factor, _ in events.measured_inflows]
+    lakes, *parts = (
+        _tiled(events.size, *pair)
+        for pair in ((_LAKE, [lake]), (_INFLOW, inflows), (_SLUICE, sluices), (_FACTOR, factors))
+    )
+    trace = np.empty((len(TRACED), events.steps))
+    _run(events.size, float(events.step_s), series, storage, extras, trace, lakes, *parts)
+    # The outflow follows from the change in storage, which the kernel left in its place.
+    trace[2] = trace[1] - np.diff(trace[2], prepend=np.ravel(lake["stored"])[0]) / events.step_s
+    highest, when, lowest, above = (
+        lakes[name].ravel()[: events.size] for name in ("highest", "highest_step", "lowest", "steps_above")
+    )
     return Balance(highest, when * events.step_s, lowest, above * events.step_s, trace)
 
 
-def _wave(wave: Wave) -> list[Any]:
-    return [wave.centre_s, wave.duration_s / 2, 2 / np.maximum(wave.duration_s - wave.top_s, 1e-9)]
+def _tiled(size: int, layout: np.dtype[Any], items: Sequence[Mapping[str, Any]]) -> Any:
+    """A row of records for each tile, one for each item."""
+    shape = -(-size // _TILE), len(items)
+    memory = np.zeros(math.prod(shape) * layout.itemsize + _CACHE_LINE, np.uint8)
+    tiles = np.ndarray(shape, layout, memory, -memory.ctypes.data % _CACHE_LINE)
+    padded = np.zeros(len(tiles) * _TILE)
+    for index, item in enumerate(items):
+        for name, values in item.items():
+            padded[:size] = values
+            tiles[name][:, index] = padded.reshape(-1, _TILE)
+    return tiles
+
+
+def _wave(wave: Wave) -> dict[str, Any]:
+    return {
+        "centre": wave.centre_s,
+        "half": wave.duration_s / 2,
+        "steepness": 2 / np.maximum(wave.duration_s - wave.top_s, 1e-9),
+    }
+
+
+def _vector(name: str, length: Any, angle: Any) -> dict[str, Any]:
+    return {f"{name}_cos": length * np.cos(angle), f"{name}_sin": length * np.sin(angle)}
+
+
+def _sluice(sluice: Sluice, wind_direction_rad: Any) -> dict[str, Any]:
+    setup = WIND_FRICTION * sluice.fetch_m / (GRAVITY * sluice.depth_m)
+    return {
+        "capacity": sluice.coefficient * sluice.width_m * math.sqrt(2 * GRAVITY),
+        "sill": sluice.sill_level_m,
+        "setup": setup * np.cos(wind_direction_rad - sluice.onshore_wind_rad),
+        **_vector("setup", setup, sluice.onshore_wind_rad),
+    }
+
+
+def _lake(events: Events, storage: FloatArray) -> dict[str, Any]:
+    turn, initial, target = (
+        2 * np.pi * events.step_s / events.tide_period_s,
+        events.initial_level_m,
+        events.target_level_m,
+    )
+    at_target, at_start = (
+        _volume_at(storage, level) if storage.size else level * events.area_m2 for level in (target, initial)
+    )
+    return {
+        **dict.fromkeys(("level", "highest", "lowest"), initial),
+        "stored": at_start - at_target,
+        "per_area": 1 / events.area_m2,
+        "target": target,
+        "target_volume": at_target,
+        "alert": events.alert_level_m,
+        "base": sum(inflow.base_m3s for inflow in events.inflows),
+        "pumps": events.pump_capacity_m3s,
+        "sea": events.sea_level_m,
+        "surge": events.surge_m,
+        "wind": events.wind_speed_ms,
+        **_vector("tide", events.tide_amplitude_m, turn / 2),
+        **_vector("turn", 1, turn),
+        **_wave(events.storm),
+    }
 
 
 def _storage(events: Events) -> FloatArray:
     """Rows of level, area, volume and the area's slope; the outer areas hold on past the table."""
     if events.area_table is None:
         return np.empty((4, 0))
-    levels, areas = np.concatenate([[events.area_table[0][0] - 1], events.area_table[0]]), np.concatenate([events.area_table[1][:1], events.area_table[1]])
-    volumes = np.concatenate([[0], np.cumsum(np.diff(levels) * (areas[1:] + areas[:-1]) / 2)])
+    levels, areas = events.area_table
+    levels, areas = np.append(levels[0] - 1, levels), np.append(areas[0], areas)
+    volumes = np.append(0, np.cumsum(np.diff(levels) * (areas[1:] + areas[:-1]) / 2))
     return np.array([levels, areas, volumes, np.append(np.diff(areas) / np.diff(levels), 0)])
 
 
-@_inner
-def _shape(time: float, centre: float, half: float, steepness: float) -> float:
-    return min(max((half - abs(time - centre)) * steepness, 0.0), 1.0)
-
-
-@kernel()
-def _volume_at(storage: FloatArray, level: float) -> float:
-    k = max(int(np.searchsorted(storage[0], level, "right")) - 1, 0)
-    rise = level - storage[0, k]
-    return float(storage[2, k] + rise * (storage[1, k] + storage[3, k] * rise / 2))
+def _volume_at(storage: FloatArray, level: Any) -> Any:
+    bottom, area, volume, widening = storage[
+        :, np.maximum(np.searchsorted(storage[0], level, "right") - 1, 0)
+    ]
+    return volume + (level - bottom) * (area + widening * (level - bottom) / 2)
 
 
 @kernel()
 def _level_at(storage: FloatArray, volume: float) -> float:
-    k = max(int(np.searchsorted(storage[2], volume, "right")) - 1, 0)
+    k = 0
+    while k + 1 < storage.shape[1] and storage[2, k + 1] <= volume:
+        k += 1
     extra = volume - storage[2, k]
-    return float(storage[0, k] + 2 * extra / (storage[1, k] + math.sqrt(storage[1, k] ** 2 + 2 * storage[3, k] * extra)))
+    return float(
+        storage[0, k]
+        + 2 * extra / (storage[1, k] + math.sqrt(storage[1, k] ** 2 + 2 * storage[3, k] * extra))
+    )
 
 
 @_inner
-def _force(lake: FloatArray, inflows: FloatArray, factors: FloatArray, series: FloatArray, step: int, time: float, state: FloatArray) -> None:
-    sea, speed, east, north = series[0, step], series[1, step], series[2, step], series[3, step]
-    for i in range(state.shape[1]):
-        storm = _shape(time, lake[_STORM_CENTRE, i], lake[_STORM_HALF, i], lake[_STORM_STEEPNESS, i])
-        cos, sin, stress = state[_COS, i], state[_SIN, i], (lake[_WIND, i] * storm + speed) ** 2
-        state[_OUTSIDE, i] = lake[_SEA, i] + lake[_TIDE, i] * cos + lake[_SURGE, i] * storm + sea
-        # The tide turns by a fixed angle, which spares a cosine in every step.
-        state[_COS, i], state[_SIN, i] = cos * lake[_TURN_COS, i] - sin * lake[_TURN_SIN, i], sin * lake[_TURN_COS, i] + cos * lake[_TURN_SIN, i]
-        state[_STRESS_COS, i], state[_STRESS_SIN, i] = stress * (lake[_WIND_COS, i] + east), stress * (lake[_WIND_SIN, i] + north)
-        state[_INFLOW, i], state[_OUTFLOW, i] = 0.0, lake[_PUMPS, i]
-    for k in range(len(inflows)):
-        for i in range(state.shape[1]):
-            state[_INFLOW, i] += inflows[k, 3, i] + inflows[k, 4, i] * _shape(time, inflows[k, 0, i], inflows[k, 1, i], inflows[k, 2, i])
-    for k in range(len(factors)):
-        for i in range(state.shape[1]):
-            state[_INFLOW, i] += factors[k, i] * series[4 + k, step]
+def _shape(wave: Any, i: int, time: float) -> float:
+    return float(min(max((wave.half[i] - abs(time - wave.centre[i])) * wave.steepness[i], 0.0), 1.0))
 
 
-@_inner
-def _drain(lake: FloatArray, sluices: FloatArray, step_s: float, state: FloatArray) -> None:
-    for k in range(len(sluices)):
-        for i in range(state.shape[1]):
-            inner = state[_LEVEL, i] + sluices[k, 2, i] * state[_STRESS_COS, i] + sluices[k, 3, i] * state[_STRESS_SIN, i] - sluices[k, 1, i]
-            depth = max(state[_OUTSIDE, i] - sluices[k, 1, i], 2 / 3 * inner)
-            state[_OUTFLOW, i] += sluices[k, 0, i] * depth * math.sqrt(max(inner - depth, 0.0))
-    for i in range(state.shape[1]):
-        state[_OUTFLOW, i] = min(state[_OUTFLOW, i], max(state[_INFLOW, i] + state[_STORED, i] * (1 / step_s), 0.0))
-        state[_STORED, i] += (state[_INFLOW, i] - state[_OUTFLOW, i]) * step_s
-        state[_LEVEL, i] = lake[_TARGET, i] + state[_STORED, i] / lake[_AREA, i]
+@_vector_loop
+def _force(lake: Any, count: int, time: float, sea: float, wind: float) -> None:
+    for i in range(count):
+        storm = _shape(lake, i, time)
+        lake.outside[i] = lake.sea[i] + lake.surge[i] * storm + sea
+        lake.stress[i] = (lake.wind[i] * storm + wind) ** 2
+        lake.inflow[i], lake.outflow[i] = lake.base[i], lake.pumps[i]
 
 
-@kernel(fastmath={"contract", "nnan", "nsz"})
-def _run(
-    lakes: FloatArray, inflows: FloatArray, sluices: FloatArray, factors: FloatArray, series: FloatArray, storage: FloatArray, step_s: float, found: FloatArray, trace: FloatArray
+@_vector_loop
+def _add_tide(lake: Any, count: int) -> None:
+    """The tide turns by a fixed angle, which spares a cosine in every step."""
+    for i in range(count):
+        cos, sin = lake.tide_cos[i], lake.tide_sin[i]
+        lake.outside[i] += cos
+        lake.tide_cos[i] = cos * lake.turn_cos[i] - sin * lake.turn_sin[i]
+        lake.tide_sin[i] = sin * lake.turn_cos[i] + cos * lake.turn_sin[i]
+
+
+@_vector_loop
+def _add_inflows(
+    lake: Any, count: int, inflows: Any, factors: Any, series: FloatArray, step: int, time: float
 ) -> None:
-    """The state is the volume stored above the target level, so mass is conserved for any shape of the lake."""
-    width = lakes.shape[2]
-    state, at_target = np.zeros((_STEPS_ABOVE + 1, width)), np.zeros(width)
+    for k in range(len(inflows)):
+        inflow = inflows[k]
+        for i in range(count):
+            lake.inflow[i] += inflow.rise[i] * _shape(inflow, i, time)
+    for k in range(len(factors)):
+        factor, measured = factors[k], series[4 + k, step]
+        for i in range(count):
+            lake.inflow[i] += factor.scale[i] * measured
+
+
+@_vector_loop
+def _add_sluice(
+    lake: Any, count: int, sluice: Any, turning_wind: bool, wind_cos: float, wind_sin: float
+) -> None:
+    for i in range(count if turning_wind else 0):
+        sluice.setup[i] = sluice.setup_cos[i] * wind_cos + sluice.setup_sin[i] * wind_sin
+    for i in range(count):
+        inner = lake.level[i] + sluice.setup[i] * lake.stress[i] - sluice.sill[i]
+        depth = max(lake.outside[i] - sluice.sill[i], 2 / 3 * inner)
+        lake.outflow[i] += sluice.capacity[i] * depth * math.sqrt(max(inner - depth, 0.0))
+
+
+@_inner
+def _store(lake: Any, i: int, step_s: float) -> None:
+    """Sluices and pumps never take the lake below its target."""
+    lake.stored[i] = max(
+        lake.stored[i] + (lake.inflow[i] - lake.outflow[i]) * step_s,
+        min(lake.stored[i] + lake.inflow[i] * step_s, 0.0),
+    )
+
+
+@_inner
+def _reach(lake: Any, i: int, level: float, step: int) -> None:
+    lake.highest_step[i] = max(lake.highest_step[i], (step + 1.0) * (level > lake.highest[i]))
+    lake.level[i], lake.highest[i] = level, max(lake.highest[i], level)
+
+
+@_vector_loop
+def _balance(lake: Any, count: int, storage: FloatArray, step: int, step_s: float) -> None:
+    if not storage.shape[1]:
+        for i in range(count):
+            _store(lake, i, step_s)
+            _reach(lake, i, lake.target[i] + lake.stored[i] * lake.per_area[i], step)
+        return
+    for i in range(count):
+        _store(lake, i, step_s)
+        _reach(lake, i, _level_at(storage, lake.target_volume[i] + lake.stored[i]), step)
+        lake.lowest[i] = min(lake.lowest[i], lake.level[i])
+
+
+@_vector_loop
+def _run(
+    size: int,
+    step_s: float,
+    series: FloatArray,
+    storage: FloatArray,
+    extras: _Extras,
+    trace: FloatArray,
+    lakes: Any,
+    inflows: Any,
+    sluices: Any,
+    factors: Any,
+) -> None:
+    """The state is the volume stored above the target level, so mass is conserved for any
+    shape of the lake.
+    """
     for tile in range(len(lakes)):
-        lake, own_inflows, own_sluices, own_factors = lakes[tile], inflows[tile], sluices[tile], factors[tile]
-        for i in range(width):
-            state[_LEVEL, i] = state[_HIGHEST, i] = state[_LOWEST, i] = lake[_INITIAL, i]
-            state[_COS, i], state[_SIN, i], state[_HIGHEST_STEP, i], state[_STEPS_ABOVE, i] = lake[_FIRST_COS, i], lake[_FIRST_SIN, i], 0.0, 0.0
-            state[_STORED, i] = (lake[_INITIAL, i] - lake[_TARGET, i]) * lake[_AREA, i]
-            if storage.shape[1]:
-                at_target[i] = _volume_at(storage, lake[_TARGET, i])
-                state[_STORED, i] = _volume_at(storage, lake[_INITIAL, i]) - at_target[i]
+        lake, count = lakes[tile, 0], min(size - tile * _TILE, _TILE)
+        own_inflows, own_sluices, own_factors = inflows[tile], sluices[tile], factors[tile]
         for step in range(series.shape[1]):
-            _force(lake, own_inflows, own_factors, series, step, (step + 0.5) * step_s, state)
-            _drain(lake, own_sluices, step_s, state)
-            for i in range(width if storage.shape[1] else 0):
-                state[_LEVEL, i] = _level_at(storage, at_target[i] + state[_STORED, i])
-            for i in range(width):
-                level = state[_LEVEL, i]
-                state[_HIGHEST_STEP, i] = max(state[_HIGHEST_STEP, i], (step + 1.0) * (level > state[_HIGHEST, i]))
-                state[_HIGHEST, i], state[_LOWEST, i] = max(state[_HIGHEST, i], level), min(state[_LOWEST, i], level)
-                state[_STEPS_ABOVE, i] += level > lake[_ALERT, i]
+            time = (step + 0.5) * step_s
+            _force(lake, count, time, series[0, step], series[1, step])
+            _add_tide(lake, count if extras.own_tides else 0)
+            _add_inflows(lake, count, own_inflows, own_factors, series, step, time)
+            for k in range(len(own_sluices)):
+                _add_sluice(
+                    lake, count, own_sluices[k], extras.turning_wind, series[2, step], series[3, step]
+                )
+            _balance(lake, count, storage, step, step_s)
+            for i in range(count if extras.time_above else 0):
+                lake.steps_above[i] += lake.level[i] > lake.alert[i]
             if tile == 0:
-                trace[0, step], trace[1, step], trace[2, step], trace[3, step] = state[_LEVEL, 0], state[_INFLOW, 0], state[_OUTFLOW, 0], state[_OUTSIDE, 0]
-        found[tile] = state[_HIGHEST:]
+                trace[0, step], trace[1, step] = lake.level[0], lake.inflow[0]
+                trace[2, step], trace[3, step] = lake.stored[0], lake.outside[0]

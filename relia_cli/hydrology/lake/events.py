@@ -1,4 +1,7 @@
-"""The inputs of the lake model, in SI units. Every field typed `Any` is a number, or an array with a value for each event."""
+"""The inputs of the lake model, in SI units.
+
+Every field typed `Any` is a number, or an array with a value for each event.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -58,4 +61,6 @@ class Events:
     measured_inflows: Sequence[tuple[Any, FloatArray]] = ()
     """A factor, and a value for each step."""
     measured: Mapping[str, FloatArray] = field(default_factory=dict)
-    """A value for each step: "sea" and "wind_speed" add to the modelled ones, and "wind_direction" replaces it."""
+    """A value for each step: "sea" and "wind_speed" add to the modelled ones, and
+    "wind_direction" replaces it.
+    """

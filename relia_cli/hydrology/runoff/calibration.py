@@ -17,8 +17,14 @@ from relia_cli.model import FloatArray
 
 _FILL_NODES = 48
 _LONG_RECORD = 1_000
-# Nodes along each parameter and hollows to polish, for a flood and for a long record, whose error is smoother.
-_EFFORT = {(3, False): ((64, 40, 32), 10), (3, True): ((32, 24, 16), 4), (4, False): ((24, 11, 16, 16), 12), (4, True): ((10, 9, 8, 8), 4)}
+# Nodes along each parameter and hollows to polish, for a flood and for a long record, whose error is
+# smoother.
+_EFFORT = {
+    (3, False): ((64, 40, 64), 10),
+    (3, True): ((32, 24, 16), 4),
+    (4, False): ((24, 11, 16, 16), 12),
+    (4, True): ((10, 9, 8, 8), 4),
+}
 
 
 def calibrate(model: RunoffModel, episodes: Sequence[Episode], objective: str = "rmse") -> FloatArray:
@@ -31,21 +37,53 @@ def calibrate(model: RunoffModel, episodes: Sequence[Episode], objective: str = 
         return kernels.polish(np.clip(start, 0, 1), size, tolerance, (box, model.constants, packed, goal))
 
     starts = _hollows(_grid(model, nodes, box, packed))[:hollows] / (np.array(nodes) - 1)
-    rough = sorted((polished(np.array(start), 0.5 / max(nodes), 1e-3) for start in starts), key=lambda found: found[1])
+    rough = sorted((polished(start, 0.5 / max(nodes), 1e-3) for start in starts), key=lambda found: found[1])
+    # The unit hydrograph has a kink at each whole step of delay, and a hollow can lie between any two.
+    nearby = [
+        start
+        for point, value in rough[:2]
+        if value <= 1.2 * rough[0][1]
+        for start in _other_delays(point, box)
+    ]
+    rough = sorted([*rough, *(polished(start, 0.004, 1e-3) for start in nearby)], key=lambda found: found[1])
     # A fresh simplex, since one that has collapsed in a narrow valley stops short.
-    best, _ = min((polished(point, 0.01, 1e-7) for point, value in rough[:3] if value <= 1.05 * rough[0][1]), key=lambda found: found[1])
+    best, _ = min(
+        (polished(point, 0.01, 1e-7) for point, value in rough[:3] if value <= 1.05 * rough[0][1]),
+        key=lambda found: found[1],
+    )
     return model.from_kernel(kernels.from_unit(polished(best, 0.003, 1e-8)[0], box))
 
 
+def _other_delays(point: FloatArray, box: FloatArray) -> list[FloatArray]:
+    """The point, with its delay moved to the middle of the whole steps around it."""
+    delays = math.floor(kernels.from_unit(point, box)[DELAY]) + np.array([-1.5, -0.5, 0.5, 1.5, 2.5])
+    lowest, highest = box[1:, -1]
+    return [
+        np.append(point[:-1], math.log(delay / lowest) / math.log(highest / lowest))
+        for delay in delays
+        if lowest < delay < highest
+    ]
+
+
 def search_box(model: RunoffModel) -> FloatArray:
-    return np.array([(item.slot, item.lowest * item.to_kernel, item.highest * item.to_kernel) for item in model.parameters]).T.copy()
+    return np.array(
+        [
+            (item.slot, item.lowest * item.to_kernel, item.highest * item.to_kernel)
+            for item in model.parameters
+        ]
+    ).T.copy()
 
 
 def pack(model: RunoffModel, episodes: Sequence[Episode]) -> kernels.Episodes:
     """The warm-up depends on the soil's capacity alone, and smoothly, so a short series stands in for it."""
     lowest, highest = (math.log(bound) for bound in model.bounds[:, 0])
     nodes = chebyshev.chebpts1(_FILL_NODES)
-    fills = np.array([episode.starting_fills(model, np.exp(lowest + (nodes + 1) / 2 * (highest - lowest))) for episode in episodes])
+    fills = np.array(
+        [
+            episode.starting_fills(model, np.exp(lowest + (nodes + 1) / 2 * (highest - lowest)))
+            for episode in episodes
+        ]
+    )
     series = fills @ chebyshev.chebvander(nodes, _FILL_NODES - 1) * 2 / _FILL_NODES
     series[:, 0] /= 2
     return kernels.Episodes(
@@ -58,12 +96,17 @@ def pack(model: RunoffModel, episodes: Sequence[Episode]) -> kernels.Episodes:
     )
 
 
-def _grid(model: RunoffModel, nodes: Sequence[int], box: FloatArray, episodes: kernels.Episodes) -> FloatArray:
+def _grid(
+    model: RunoffModel, nodes: Sequence[int], box: FloatArray, episodes: kernels.Episodes
+) -> FloatArray:
     """The squared errors, with an axis for each parameter."""
     axes = {EXCHANGE: np.zeros(1)} | {
-        int(slot): (np.geomspace if lowest > 0 else np.linspace)(lowest, highest, count) for (slot, lowest, highest), count in zip(box.T, nodes, strict=True)
+        int(slot): (np.geomspace if lowest > 0 else np.linspace)(lowest, highest, count)
+        for (slot, lowest, highest), count in zip(box.T, nodes, strict=True)
     }
-    exchanges, routings = (np.ravel(values) for values in np.meshgrid(axes[EXCHANGE], axes[ROUTING], indexing="ij"))
+    exchanges, routings = (
+        np.ravel(values) for values in np.meshgrid(axes[EXCHANGE], axes[ROUTING], indexing="ij")
+    )
     squares = kernels.grid_squares(axes[SOIL], axes[DELAY], exchanges, routings, model.constants, episodes)
     return np.moveaxis(squares, 1, -1).reshape(nodes)
 
@@ -73,7 +116,9 @@ def _hollows(squares: FloatArray) -> FloatArray:
     padded = np.pad(squares, 1, constant_values=np.inf)
     lowest_near = padded
     for axis in range(squares.ndim):
-        lowest_near = np.minimum(lowest_near, np.minimum(np.roll(lowest_near, 1, axis), np.roll(lowest_near, -1, axis)))
+        lowest_near = np.minimum(
+            lowest_near, np.minimum(np.roll(lowest_near, 1, axis), np.roll(lowest_near, -1, axis))
+        )
     places = np.flatnonzero(squares <= lowest_near[(slice(1, -1),) * squares.ndim])
     # A delay under one step changes nothing, so a hollow can be a plateau; one point of it will do.
     _, distinct = np.unique(squares.ravel()[places].astype(np.float32), return_index=True)

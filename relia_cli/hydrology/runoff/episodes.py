@@ -36,5 +36,12 @@ class Episode:
         slots = np.atleast_2d(model.in_kernel(parameters))
         flows = np.empty((len(slots), len(self.net_rain)))
         for x, fill, row in zip(slots, self.starting_fills(model, slots[:, SOIL]), flows, strict=True):
-            run(x, model.constants, self.net_rain, fill, starting_store(self.first_flow, x[ROUTING], model.percolation_ratio), row)
+            run(
+                x,
+                model.constants,
+                self.net_rain,
+                fill,
+                starting_store(self.first_flow, x[ROUTING], model.percolation_ratio),
+                row,
+            )
         return flows.reshape(*np.shape(parameters)[:-1], -1)

@@ -62,7 +62,10 @@ def _produce(fill: float, net_rain: float, capacity: float, ratio: float) -> tup
     # 1 - (1 + y)^(-1/4) as a series, since y stays under 0.04.
     y = (following * following * (1 / ratio**2)) ** 2
     y2 = y * y
-    share = y * ((1 / 4 - 5 / 32 * y) + y2 * ((15 / 128 - 195 / 2048 * y) + y2 * ((663 / 8192 - 4641 / 65536 * y) + y2 * (16575 / 262144))))
+    share = y * (
+        (1 / 4 - 5 / 32 * y)
+        + y2 * ((15 / 128 - 195 / 2048 * y) + y2 * ((663 / 8192 - 4641 / 65536 * y) + y2 * (16575 / 262144)))
+    )
     return following - following * share, passed + capacity * following * share
 
 
@@ -74,7 +77,9 @@ def _route_gr3(store: float, slow: float, quick: float, capacity: float) -> tupl
 
 
 @_inner
-def _route_gr4(store: float, slow: float, quick: float, exchange: float, capacity: float) -> tuple[float, float]:
+def _route_gr4(
+    store: float, slow: float, quick: float, exchange: float, capacity: float
+) -> tuple[float, float]:
     fill = store * (1 / capacity)
     gained = exchange * fill * fill * fill * math.sqrt(fill)
     store = max(store + slow + gained, 0.0)
@@ -114,7 +119,11 @@ def starting_store(flow: float, capacity: float, ratio: float) -> float:
     lower, upper = 0.0, capacity
     for _ in range(45):
         store = (lower + upper) / 2
-        lower, upper = (store, upper) if store / math.sqrt(math.sqrt(1 - (store / capacity) ** 4)) - store < flow else (lower, store)
+        lower, upper = (
+            (store, upper)
+            if store / math.sqrt(math.sqrt(1 - (store / capacity) ** 4)) - store < flow
+            else (lower, store)
+        )
     return lower
 
 
@@ -129,8 +138,13 @@ def warm_up(net_rain: FloatArray, capacities: FloatArray, ratio: float) -> Float
 
 
 @kernel(fastmath=_FAST)
-def run(x: FloatArray, constants: Constants, net_rain: FloatArray, fill: float, store: float, flows: FloatArray) -> tuple[float, float]:
-    """Fills `flows`, and gives the final fill and store. One loop, so that the processor overlaps the two stores."""
+def run(
+    x: FloatArray, constants: Constants, net_rain: FloatArray, fill: float, store: float, flows: FloatArray
+) -> tuple[float, float]:
+    """Fills `flows`, and gives the final fill and store.
+
+    One loop, so that the processor overlaps the two stores.
+    """
     slow_weights, quick_weights = _hydrographs(x[3], constants)
     length, ratio, soil, exchange, routing = len(slow_weights), constants[1], x[0], x[1], x[2]
     passed = np.zeros(len(net_rain) + length)
@@ -141,7 +155,11 @@ def run(x: FloatArray, constants: Constants, net_rain: FloatArray, fill: float, 
         for lag in range(length - 1):
             earlier = passed[np.uint64(step + lag)]
             slow, quick = slow + slow_weights[lag] * earlier, quick + quick_weights[lag] * earlier
-        store, flows[step] = _route_gr4(store, slow, quick, exchange, routing) if ratio else _route_gr3(store, slow, quick, routing)
+        store, flows[step] = (
+            _route_gr4(store, slow, quick, exchange, routing)
+            if ratio
+            else _route_gr3(store, slow, quick, routing)
+        )
     return fill, store
 
 
@@ -161,7 +179,14 @@ def loss(x: FloatArray, constants: Constants, episodes: Episodes, objective: int
     for index in range(len(episodes.first_flows)):
         start, stop = episodes.bounds[index], episodes.bounds[index + 1]
         store = starting_store(episodes.first_flows[index], x[2], constants[1])
-        run(x, constants, episodes.net_rain[start:stop], _starting_fill(episodes, index, x[0]), store, flows[start:stop])
+        run(
+            x,
+            constants,
+            episodes.net_rain[start:stop],
+            _starting_fill(episodes, index, x[0]),
+            store,
+            flows[start:stop],
+        )
     count = squares = seen = made = seen2 = made2 = 0.0
     for step in range(len(flows)):
         observed, flow = episodes.observed[step], flows[step]
@@ -176,20 +201,45 @@ def loss(x: FloatArray, constants: Constants, episodes: Episodes, objective: int
 
 
 @kernel(fastmath={"contract", "arcp", "nsz"})
-def grid_squares(soils: FloatArray, delays: FloatArray, exchanges: FloatArray, routings: FloatArray, constants: Constants, episodes: Episodes) -> FloatArray:
-    """Squared errors for each soil, delay, and pair of exchange and routing. Each stage runs once for all that follow it."""
+def grid_squares(
+    soils: FloatArray,
+    delays: FloatArray,
+    exchanges: FloatArray,
+    routings: FloatArray,
+    constants: Constants,
+    episodes: Episodes,
+) -> FloatArray:
+    """Squared errors for each soil, delay, and pair of exchange and routing.
+
+    Each stage runs once for all that follow it.
+    """
     squares, ratio = np.zeros((len(soils), len(delays), len(routings))), constants[1]
     weights = [_hydrographs(delay, constants) for delay in delays]
     for index in range(len(episodes.first_flows)):
-        rain, observed = episodes.net_rain[episodes.bounds[index] : episodes.bounds[index + 1]], episodes.observed[episodes.bounds[index] :]
-        first_stores = np.array([starting_store(episodes.first_flows[index], routing, ratio) for routing in routings])
+        rain, observed = (
+            episodes.net_rain[episodes.bounds[index] : episodes.bounds[index + 1]],
+            episodes.observed[episodes.bounds[index] :],
+        )
+        first_stores = np.array(
+            [starting_store(episodes.first_flows[index], routing, ratio) for routing in routings]
+        )
         passed, flows = np.empty(len(rain)), np.empty(len(routings))
         for i, soil in enumerate(soils):
             fill = _starting_fill(episodes, index, soil)
             for step in range(len(rain)):
                 fill, passed[step] = _produce(fill, rain[step], soil, ratio)
             for j in range(len(delays)):
-                _score_routings(passed, observed, weights[j], first_stores.copy(), exchanges, routings, ratio, flows, squares[i, j])
+                _score_routings(
+                    passed,
+                    observed,
+                    weights[j],
+                    first_stores.copy(),
+                    exchanges,
+                    routings,
+                    ratio,
+                    flows,
+                    squares[i, j],
+                )
     return squares
 
 
@@ -210,7 +260,10 @@ def _score_routings(
         slow = quick = 0.0
         reach = min(len(slow_weights), step + 1)
         for lag in range(reach):
-            earlier, place = passed[np.uint64(step + 1 - reach + lag)], np.uint64(len(slow_weights) - reach + lag)
+            earlier, place = (
+                passed[np.uint64(step + 1 - reach + lag)],
+                np.uint64(len(slow_weights) - reach + lag),
+            )
             slow, quick = slow + slow_weights[place] * earlier, quick + quick_weights[place] * earlier
         for k in range(len(stores) if ratio else 0):
             stores[k], flows[k] = _route_gr4(stores[k], slow, quick, exchanges[k], routings[k])
@@ -227,7 +280,9 @@ def from_unit(point: FloatArray, box: FloatArray) -> FloatArray:
     x = np.zeros(4)
     for axis in range(len(point)):
         lowest, highest, share = box[1, axis], box[2, axis], min(max(point[axis], 0.0), 1.0)
-        x[int(box[0, axis])] = lowest * (highest / lowest) ** share if lowest > 0 else lowest + (highest - lowest) * share
+        x[int(box[0, axis])] = (
+            lowest * (highest / lowest) ** share if lowest > 0 else lowest + (highest - lowest) * share
+        )
     return x
 
 
@@ -260,17 +315,23 @@ def polish(start: FloatArray, size: float, tolerance: float, problem: Search) ->
                 second_worst = max(second_worst, values[corner])
         if extent < tolerance or values[worst] - values[best] <= 1e-14 * values[best]:
             break
-        tried, reached = _better_point(centre, centre - simplex[worst], values[best], second_worst, values[worst], problem)
+        tried, reached = _better_point(
+            centre, centre - simplex[worst], values[best], second_worst, values[worst], problem
+        )
         is_gain = reached < values[worst]
         for corner in range(worst, worst + 1) if is_gain else range(count + 1):
             for axis in range(count):
-                simplex[corner, axis] = tried[axis] if is_gain else (simplex[corner, axis] + simplex[best, axis]) / 2
+                simplex[corner, axis] = (
+                    tried[axis] if is_gain else (simplex[corner, axis] + simplex[best, axis]) / 2
+                )
             values[corner] = reached if is_gain else _loss_at(simplex[corner], problem)
     return simplex[np.argmin(values)], values.min()
 
 
 @kernel()
-def _better_point(centre: FloatArray, away: FloatArray, best: float, second_worst: float, worst: float, problem: Search) -> tuple[FloatArray, float]:
+def _better_point(
+    centre: FloatArray, away: FloatArray, best: float, second_worst: float, worst: float, problem: Search
+) -> tuple[FloatArray, float]:
     """The worst corner reflected, and then stretched or drawn in."""
     reflected = centre + away
     reached = _loss_at(reflected, problem)

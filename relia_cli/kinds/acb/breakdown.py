@@ -20,7 +20,10 @@ _TAILS = {
     "none": "none, so rarer floods are left out",
     "linear": "linear, so the last segment extends to probability 0",
 }
-_METHOD = "Cost-benefit by avoided damage (ACB-DE; Grelot et al. 2013): the damage avoided, less the costs, discounted."
+_METHOD = (
+    "Cost-benefit by avoided damage (ACB-DE; Grelot et al. 2013): the damage avoided, less the costs, "
+    "discounted."
+)
 
 
 def at_nominal(model: AcbModel, nominal: Runs) -> Findings:
@@ -36,13 +39,38 @@ def _cash_flows(found: Findings, model: AcbModel, nominal: Runs) -> None:
     rows, money = [], model.spec.currency
     for name, project in projects_of(model.spec).items():
         total = 0.0
-        for year in years_of(model.plan(project, nominal.outputs[f"{prefix_of(name)}avoided_damage"], nominal.inputs)):
-            factor, benefit, cost = (float(np.ravel(value)[0]) for value in (year.discount_factor, year.benefit, year.cost))
+        for year in years_of(
+            model.plan(project, nominal.outputs[f"{prefix_of(name)}avoided_damage"], nominal.inputs)
+        ):
+            factor, benefit, cost = (
+                float(np.ravel(value)[0]) for value in (year.discount_factor, year.benefit, year.cost)
+            )
             total += (net := factor * (benefit - cost))
-            rows.append({"option": name, "year": year.year, "discount_factor": factor, "benefit": benefit, "cost": cost, "discounted_net": net, "cumulative_npv": total})
-    found.tables["cash_flows"] = Table.from_rows(rows, dict.fromkeys(("benefit", "cost", "discounted_net", "cumulative_npv"), money))
+            rows.append(
+                {
+                    "option": name,
+                    "year": year.year,
+                    "discount_factor": factor,
+                    "benefit": benefit,
+                    "cost": cost,
+                    "discounted_net": net,
+                    "cumulative_npv": total,
+                }
+            )
+    found.tables["cash_flows"] = Table.from_rows(
+        rows, dict.fromkeys(("benefit", "cost", "discounted_net", "cumulative_npv"), money)
+    )
     layer = Layer("line", "cash_flows", "year", "cumulative_npv", series="option")
-    found.figures.append(Figure("cash_flow", "Cumulative discounted cash flow", Axis("year"), Axis("net present value so far", money), (layer,), (Rule("y", 0.0),)))
+    found.figures.append(
+        Figure(
+            "cash_flow",
+            "Cumulative discounted cash flow",
+            Axis("year"),
+            Axis("net present value so far", money),
+            (layer,),
+            (Rule("y", 0.0),),
+        )
+    )
 
 
 def _floods(found: Findings, model: AcbModel, inputs: Samples) -> None:
@@ -56,24 +84,41 @@ def _floods(found: Findings, model: AcbModel, inputs: Samples) -> None:
             if zone.has_return_periods:
                 rules.setdefault(_tail_rule(zone, inputs), []).append(label)
                 if (np.diff([row["damage"] for row in own]) < 0).any():
-                    found.warnings.append(f"In {label} the damage falls as the flood gets rarer. Check its water levels and chances of failure.")
-    found.results["tail_rules"] = {label: rule.partition(",")[0] for rule, labels in rules.items() for label in labels}
+                    found.warnings.append(
+                        f"In {label} the damage falls as the flood gets rarer. "
+                        "Check its water levels and chances of failure."
+                    )
+    found.results["tail_rules"] = {
+        label: rule.partition(",")[0] for rule, labels in rules.items() for label in labels
+    }
     for rule, labels in rules.items():
         whose = f" of {' and '.join(labels)}" if len(rules) > 1 else ""
         found.say(f"The tail rule{whose} is {rule}.")
     found.tables["floods"] = Table.from_rows(rows, {"damage": money, "return_period": "years"})
     if any("return_period" in row for row in rows):
-        layer, axis = Layer("line", "floods", "return_period", "damage", series="situation"), Axis("return period", "years", "log")
+        layer, axis = (
+            Layer("line", "floods", "return_period", "damage", series="situation"),
+            Axis("return period", "years", "log"),
+        )
     else:
-        layer, axis = Layer("points", "floods", "weight", "damage", series="situation"), Axis("yearly probability of the flood")
-    found.figures.append(Figure("damage_frequency", "Damage against frequency", axis, Axis("expected damage", money), (layer,)))
+        layer, axis = (
+            Layer("points", "floods", "weight", "damage", series="situation"),
+            Axis("yearly probability of the flood"),
+        )
+    found.figures.append(
+        Figure("damage_frequency", "Damage against frequency", axis, Axis("expected damage", money), (layer,))
+    )
 
 
 def _tail_rule(zone: Zone, inputs: Samples) -> str:
     tail = zone.spec.tail
     if isinstance(tail, TailChoice):
         return f"uncertain, one of {', '.join(map(str, tail.values))}"
-    return _TAILS[tail] if isinstance(tail, str) else f"a factor of {number(tail(inputs)[0])}, on the last damage at probability 0"
+    return (
+        _TAILS[tail]
+        if isinstance(tail, str)
+        else f"a factor of {number(tail(inputs)[0])}, on the last damage at probability 0"
+    )
 
 
 def _flood_rows(zone: Zone, inputs: Samples, damages: Damages) -> list[dict[str, Any]]:
@@ -84,10 +129,18 @@ def _flood_rows(zone: Zone, inputs: Samples, damages: Damages) -> list[dict[str,
         return [{"return_period": periods[cell], "damage": by_cell[0, cell]} for cell in cells]
     if not zone.floods:
         return []
-    given, weights, by_flood = zone.frequencies(inputs)[0], zone.weights(inputs)[0], zone.flood_damages(inputs, damages)[0]
+    given, weights, by_flood = (
+        zone.frequencies(inputs)[0],
+        zone.weights(inputs)[0],
+        zone.flood_damages(inputs, damages)[0],
+    )
     return [
         ({"return_period": given[index]} if zone.has_return_periods else {})
-        | {"damage": by_flood[index], "weight": weights[index], "failure_probability": float(np.ravel(zone.branches(zone.floods[index], inputs)[0][0])[0])}
+        | {
+            "damage": by_flood[index],
+            "weight": weights[index],
+            "failure_probability": float(np.ravel(zone.branches(zone.floods[index], inputs)[0][0])[0]),
+        }
         for index in np.argsort(given)
     ]
 
@@ -99,19 +152,37 @@ def _assets(found: Findings, model: AcbModel, inventory: Inventory, inputs: Samp
         total = annual[f"annual_damage_{situation}"] = np.zeros(len(inventory.ids))
         for zone in (zone for zone in zones if zone.floods):
             for weight, flood in zip(zone.weights(inputs)[0], zone.floods, strict=True):
-                total += sum(weight * chance * by_source[source_of(branch)] for chance, branch in zone.branches(flood, inputs) if not branch.damage)
+                total += sum(
+                    weight * chance * by_source[source_of(branch)]
+                    for chance, branch in zone.branches(flood, inputs)
+                    if not branch.damage
+                )
     places = {} if inventory.coordinates is None else dict(zip("xy", inventory.coordinates.T, strict=True))
     names, units = np.array(inventory.type_names), dict.fromkeys(annual, money)
-    found.tables["assets"] = Table({"id": inventory.ids, "type": names[inventory.types], **places, **annual}, units)
+    found.tables["assets"] = Table(
+        {"id": inventory.ids, "type": names[inventory.types], **places, **annual}, units
+    )
     rows: list[dict[str, Any]] = [
-        {"type": str(names[kind]), "count": int(np.sum(inventory.types == kind))} | {name: values[inventory.types == kind].sum() for name, values in annual.items()}
+        {"type": str(names[kind]), "count": int(np.sum(inventory.types == kind))}
+        | {name: values[inventory.types == kind].sum() for name, values in annual.items()}
         for kind in np.unique(inventory.types)
     ]
     found.results["damage_by_type"], found.tables["damage_by_type"] = rows, Table.from_rows(rows, units)
     cells = [[row["type"], f"{row['count']:,}", *(number(row[name]) for name in annual)] for row in rows[:20]]
     found.summary.append(Grid("Mean annual damage (DMA) by type", ["type", "assets", *model.zones], cells))
     if not annual["annual_damage_reference"].any():
-        found.warnings.append("No asset is damaged in the reference. Check that water and floor levels share a datum.")
+        found.warnings.append(
+            "No asset is damaged in the reference. Check that water and floor levels share a datum."
+        )
     if places:
         layer = Layer("points", "assets", "x", "y", "annual damage", shade="annual_damage_reference")
-        found.figures.append(Figure("asset_map", "Annual damage of each asset without a project", Axis("x", "m"), Axis("y", "m"), (layer,), equal_scales=True))
+        found.figures.append(
+            Figure(
+                "asset_map",
+                "Annual damage of each asset without a project",
+                Axis("x", "m"),
+                Axis("y", "m"),
+                (layer,),
+                equal_scales=True,
+            )
+        )

@@ -21,12 +21,20 @@ def build_model(unbound: AcbModelSpec, scope: Scope) -> Guarded[AcbModel]:
     for name, situation in {"reference": spec.reference, **projects_of(spec)}.items():
         with problems.gather():
             key = (name,) if name in ("reference", "project") else ("alternatives", name)
-            zones[name] = [_zone(own, place, part, scope, shared_tails) for own, place, part in _parts(situation, key)]
+            zones[name] = [
+                _zone(own, place, part, scope, shared_tails) for own, place, part in _parts(situation, key)
+            ]
     sources = [item for parts in zones.values() for zone in parts for item in _mapped_floods(zone)]
     if sources and not spec.assets:
-        problems.add("this flood needs `assets` and `curves`", "Add them, or give the flood's damage.", key=sources[0][0])
+        problems.add(
+            "this flood needs `assets` and `curves`",
+            "Add them, or give the flood's damage.",
+            key=sources[0][0],
+        )
     with problems.gather():
-        inventory = build_inventory(spec.assets, spec.curves, sources, scope) if spec.assets and spec.curves else None
+        inventory = (
+            build_inventory(spec.assets, spec.curves, sources, scope) if spec.assets and spec.curves else None
+        )
     problems.raise_any()
     return scope.guard(AcbModel(spec, zones, inventory))
 
@@ -38,7 +46,9 @@ def _parts(situation: SituationSpec, key: Key) -> Iterator[tuple[str, Key, ZoneS
         yield name, (*key, "zones", name), zone
 
 
-def _zone(name: str, key: Key, spec: ZoneSpec, scope: Scope, shared_tails: list[tuple[TailChoice, str]]) -> Zone:
+def _zone(
+    name: str, key: Key, spec: ZoneSpec, scope: Scope, shared_tails: list[tuple[TailChoice, str]]
+) -> Zone:
     if spec.frequency:
         with under(*key, "frequency", "flow"):
             law = spec.frequency.flow.unresolved()
@@ -52,7 +62,9 @@ def _zone(name: str, key: Key, spec: ZoneSpec, scope: Scope, shared_tails: list[
         with under(*key, "tail"):
             if any(not isinstance(rule, str) and rule < 0 for rule in spec.tail.values):
                 raise InputError("a factor is negative", "Give 0 or more.", key=("values",))
-            choice = make_law("discrete", values=range(len(spec.tail.values)), probabilities=spec.tail.probabilities)
+            choice = make_law(
+                "discrete", values=range(len(spec.tail.values)), probabilities=spec.tail.probabilities
+            )
         own = f"tail_rule_{len(shared_tails) + 1}" if shared_tails else "tail_rule"
         variable = scope.add_random(own, choice, nominal=float(np.argmax(spec.tail.probabilities)))
         shared_tails.append((spec.tail, variable))

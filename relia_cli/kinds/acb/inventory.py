@@ -55,12 +55,18 @@ class Inventory:
         from relia_cli.hydrology.damage.kernels import flood_damage
 
         variation = self.variation(inputs)
-        return {source: flood_damage(exposure, self.curves, variation) for source, exposure in self.exposures.items()}
+        return {
+            source: flood_damage(exposure, self.curves, variation)
+            for source, exposure in self.exposures.items()
+        }
 
     def damages_by_asset(self, sample: Samples) -> dict[Source, FloatArray]:
         from relia_cli.hydrology.damage.kernels import flood_damage
 
-        variation, found = self.variation(sample), {source: np.zeros(len(self.ids)) for source in self.exposures}
+        variation, found = (
+            self.variation(sample),
+            {source: np.zeros(len(self.ids)) for source in self.exposures},
+        )
         for source, exposure in self.exposures.items():
             flood_damage(exposure, self.curves, variation, found[source])
         return found
@@ -80,17 +86,24 @@ class Inventory:
             drawn["types"] = np.where(is_drawn, true_types(self.types, self.confusion[1], shares), self.types)
         for seed, sign, errors in self.fields:
             shares, is_drawn = uniforms(seed, errors.size)
-            drawn["depth_errors_m"] = drawn.get("depth_errors_m", 0) + sign * errors.draw(ndtri(shares) * is_drawn)
+            drawn["depth_errors_m"] = drawn.get("depth_errors_m", 0) + sign * errors.draw(
+                ndtri(shares) * is_drawn
+            )
         spec = self.curve_spec
         scales = self._by_type(spec.scale, 1, inputs) * self._by_type(spec.unit_value, 1, inputs)
         return Variation(scales, self._by_type(spec.shift_m, 0, inputs), **drawn)
 
     def _by_type(self, given: Quantity | dict[str, Quantity], default: float, inputs: Samples) -> FloatArray:
-        quantities = [given.get(name, Quantity(float(default))) if isinstance(given, dict) else given for name in self.type_names]
+        quantities = [
+            given.get(name, Quantity(float(default))) if isinstance(given, dict) else given
+            for name in self.type_names
+        ]
         return np.column_stack([quantity(inputs) for quantity in quantities])
 
 
-def build_inventory(assets: AssetsSpec, curves: CurvesSpec, sources: Iterable[tuple[Key, DamageSpec]], scope: Scope) -> Inventory:
+def build_inventory(
+    assets: AssetsSpec, curves: CurvesSpec, sources: Iterable[tuple[Key, DamageSpec]], scope: Scope
+) -> Inventory:
     context, problems = scope.context, Problems()
     with problems.gather("curves"):
         points = read_curves(context.table(curves))
@@ -103,22 +116,40 @@ def build_inventory(assets: AssetsSpec, curves: CurvesSpec, sources: Iterable[tu
     for key, source in sources:
         with problems.gather(*key):
             if source_of(source) not in exposures:
-                exposure = exposures[source_of(source)] = Exposure.of(table.depths(source), types, sizes, caps)
+                exposure = exposures[source_of(source)] = Exposure.of(
+                    table.depths(source), types, sizes, caps
+                )
                 context.warnings += _doubts(exposure, public_name(next(filter(None, source_of(source)))))
     scope.group("damage_curves", "curves")
     with problems.gather("assets"):
         drawn = _uncertain_maps(assets, table, names, scope)
-    possible = np.flatnonzero(drawn["confusion"][1][:, types].any(axis=1)) if "confusion" in drawn else np.unique(types)
+    possible = (
+        np.flatnonzero(drawn["confusion"][1][:, types].any(axis=1))
+        if "confusion" in drawn
+        else np.unique(types)
+    )
     with problems.gather("curves"):
         _check_types(curves, names, [names[index] for index in possible])
     problems.raise_any()
     has_places = all(table.table.find(name) and table.table.is_written(name).all() for name in ("x", "y"))
-    return Inventory(table.ids, names, types, table.coordinates() if has_places else None, Curves.of(list(points.values())), curves, exposures, **drawn)
+    return Inventory(
+        table.ids,
+        names,
+        types,
+        table.coordinates() if has_places else None,
+        Curves.of(list(points.values())),
+        curves,
+        exposures,
+        **drawn,
+    )
 
 
 def _doubts(exposure: Exposure, name: str) -> list[str]:
     if len(exposure.depths) and np.abs(np.median(exposure.depths)) > _IMPLAUSIBLE_DEPTH_M:
-        return [f"In {name} the water stands a median {np.median(exposure.depths):.4g} m above the floors. Check the unit and the datum."]
+        return [
+            f"In {name} the water stands a median {np.median(exposure.depths):.4g} m above the floors. "
+            "Check the unit and the datum."
+        ]
     return []
 
 
@@ -127,8 +158,14 @@ def _check_types(spec: CurvesSpec, known: list[str], used: list[str]) -> None:
         for name in given if isinstance(given := getattr(spec, key), dict) else ():
             if name not in known:
                 raise InputError("there is no curve of this type", suggest(name, known), key=(key, name))
-    if isinstance(spec.unit_value, dict) and (lacking := [name for name in used if name not in spec.unit_value]):
-        raise InputError(f"the type {lacking[0]} has no value", "Give one for every type that an asset can have.", key=("unit_value",))
+    if isinstance(spec.unit_value, dict) and (
+        lacking := [name for name in used if name not in spec.unit_value]
+    ):
+        raise InputError(
+            f"the type {lacking[0]} has no value",
+            "Give one for every type that an asset can have.",
+            key=("unit_value",),
+        )
 
 
 def _uncertain_maps(spec: AssetsSpec, table: AssetTable, names: list[str], scope: Scope) -> dict[str, Any]:
@@ -139,7 +176,10 @@ def _uncertain_maps(spec: AssetsSpec, table: AssetTable, names: list[str], scope
     if spec.confusion:
         with under("confusion"):
             drawn["confusion"] = scope.add_seed("asset_types"), _confusion(spec.confusion, names)
-    for name, sign, errors in (("terrain_error", -1.0, spec.terrain_error), ("water_level_error", 1.0, spec.water_level_error)):
+    for name, sign, errors in (
+        ("terrain_error", -1.0, spec.terrain_error),
+        ("water_level_error", 1.0, spec.water_level_error),
+    ):
         if errors:
             with under(name):
                 drawn["fields"].append((scope.add_seed(name), sign, _field(errors, table)))
@@ -158,9 +198,17 @@ def _confusion(spec: ConfusionSpec, names: list[str]) -> FloatArray:
     """For all the types; one that the matrix does not list is mapped rightly."""
     for index, name in enumerate(spec.types):
         if name not in names or name in spec.types[:index]:
-            raise InputError("this type has no damage curve, or stands twice", suggest(name, names), key=("types", index))
-    if {len(spec.matrix), *map(len, spec.matrix)} != {len(spec.types)} or not np.any(spec.matrix, axis=0).all():
-        raise InputError(f"must have {len(spec.types)} rows of {len(spec.types)} numbers, and no column of zeros", "Give a row and a column for each type.", key=("matrix",))
+            raise InputError(
+                "this type has no damage curve, or stands twice", suggest(name, names), key=("types", index)
+            )
+    if {len(spec.matrix), *map(len, spec.matrix)} != {len(spec.types)} or not np.any(
+        spec.matrix, axis=0
+    ).all():
+        raise InputError(
+            f"must have {len(spec.types)} rows of {len(spec.types)} numbers, and no column of zeros",
+            "Give a row and a column for each type.",
+            key=("matrix",),
+        )
     matrix, places = np.eye(len(names)), [names.index(name) for name in spec.types]
     matrix[np.ix_(places, places)] = spec.matrix
     return matrix
@@ -172,7 +220,14 @@ def _field(spec: FieldSpec, assets: AssetTable) -> ErrorField:
         with under("survey"):
             table = assets.context.table(spec.survey)
         errors = table.numbers("error_m", missing="refuse") if table.find("error_m") else np.zeros(table.size)
-        survey = np.column_stack([AssetTable(table, assets.context).coordinates(), errors, np.full(table.size, spec.survey.sd_m)])
+        survey = np.column_stack(
+            [AssetTable(table, assets.context).coordinates(), errors, np.full(table.size, spec.survey.sd_m)]
+        )
         if len(np.unique(survey[:, :2], axis=0)) < table.size:
             raise table.fault(None, "two survey points have the same x and y", "Keep their mean.")
-    return ErrorField.at(assets.coordinates() if spec.range_m else np.zeros((assets.table.size, 2)), spec.sd_m, spec.range_m, survey)
+    return ErrorField.at(
+        assets.coordinates() if spec.range_m else np.zeros((assets.table.size, 2)),
+        spec.sd_m,
+        spec.range_m,
+        survey,
+    )

@@ -1,4 +1,5 @@
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -30,12 +31,16 @@ def prepare(study: AcbStudy, context: Context) -> Solve:
 def _refuse_falling_damage(model: AcbModel, nominal: Samples) -> None:
     problems = Problems()
     for zone in (zone for zones in model.zones.values() for zone in zones if zone.has_return_periods):
-        given = [(index, zone.floods[index].damage) for index in np.argsort(zone.frequencies(nominal)[0]).tolist()]
+        given = [
+            (index, zone.floods[index].damage) for index in np.argsort(zone.frequencies(nominal)[0]).tolist()
+        ]
         damages = [(index, float(damage(nominal)[0])) for index, damage in given if damage]
-        for (_, before), (index, after) in zip(damages, damages[1:], strict=False):
+        for (_, before), (index, after) in pairwise(damages):
             if after < before:
                 message = f"the damage falls from {before:g} to {after:g} as the flood gets rarer"
-                problems.add(message, "Check the damages and the return periods.", key=(*zone.key, "floods", index))
+                problems.add(
+                    message, "Check the damages and the return periods.", key=(*zone.key, "floods", index)
+                )
     problems.raise_any()
 
 

@@ -31,7 +31,9 @@ def build_model(unbound: BreachModelSpec, scope: Scope) -> Guarded[BreachModel]:
         with problems.gather("tailwater"):
             tables["tailwater_rating"] = _rating(spec.tailwater, ("discharge_m3s", "level_m"), context)
     if spec.breach.trigger_level_m and spec.simulation.scheme == "explicit":
-        problems.add("the explicit scheme has no trigger", "Use scheme: accurate.", key=("breach", "trigger_level_m"))
+        problems.add(
+            "the explicit scheme has no trigger", "Use scheme: accurate.", key=("breach", "trigger_level_m")
+        )
     names = [reach.name for reach in spec.downstream]
     for index, name in enumerate(names):
         if name in names[:index]:
@@ -55,21 +57,33 @@ def _curve(spec: CurveSpec, context: Context) -> StorageCurve:
 
 def _hydrograph(spec: InflowSpec, duration_h: float, context: Context) -> Pairs:
     is_listed = spec.file is None or spec.time_h is not None
-    hours, flows = read_pairs(spec, ("time_h", "discharge_m3s"), context) if is_listed else spec.read(context)[:2]
+    hours, flows = (
+        read_pairs(spec, ("time_h", "discharge_m3s"), context) if is_listed else spec.read(context)[:2]
+    )
     if hours[0] != 0 or flows.min() < 0 or not flows.any():
-        raise InputError("the hydrograph must start at time 0, and its flows must be 0 or more", "Correct it, or give inflow_m3s: 0.")
+        raise InputError(
+            "the hydrograph must start at time 0, and its flows must be 0 or more",
+            "Correct it, or give inflow_m3s: 0.",
+        )
     if hours[-1] > duration_h:
         later = flows[hours > duration_h].max()
         if later > np.interp(duration_h, hours, flows):
             raise InputError(
-                f"the inflow still rises after the simulation ends at {duration_h:g} h", f"Set simulation.duration_h to {hours[-1]:g} or more."
+                f"the inflow still rises after the simulation ends at {duration_h:g} h",
+                f"Set simulation.duration_h to {hours[-1]:g} or more.",
             )
-        context.warnings.append(f"The inflow lasts {hours[-1]:g} h, but only simulation.duration_h = {duration_h:g} h of it is used.")
+        context.warnings.append(
+            f"The inflow lasts {hours[-1]:g} h, "
+            f"but only simulation.duration_h = {duration_h:g} h of it is used."
+        )
     return 3600 * hours, flows / flows.max() if spec.peak_m3s else flows
 
 
 def _rating(spec: RatingSpec, names: tuple[str, str], context: Context) -> Pairs:
     rating = read_curve(spec, names, context, may_be_flat=True)
     if rating[names.index("discharge_m3s")][0] != 0:
-        raise InputError("the rating does not start at a discharge of 0", "Extend it down to the level at which the flow starts.")
+        raise InputError(
+            "the rating does not start at a discharge of 0",
+            "Extend it down to the level at which the flow starts.",
+        )
     return rating

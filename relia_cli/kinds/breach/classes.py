@@ -38,23 +38,42 @@ class Classes:
     def findings(self, standard_peak: float | None) -> Findings:
         found = Findings(results={"formation_classes": self.rows})
         if any(row["count"] < 2 for row in self.rows):
-            found.warnings.append("formation_classes: a class with one sample has no margin and no design peak, so they are null.")
+            found.warnings.append(
+                "formation_classes: a class with one sample has no margin and no design peak, "
+                "so they are null."
+            )
         solid = [row for row in self.rows if row["count"] >= _FEWEST_FOR_A_VERDICT]
-        layers = [Layer("points", "formation_classes", "centre_min", "design_peak_m3s", "design peak of a class")]
+        layers = [
+            Layer("points", "formation_classes", "centre_min", "design_peak_m3s", "design peak of a class")
+        ]
         rows = [row | {"centre_min": (row["from_min"] + row["to_min"]) / 2} for row in self.rows]
         if len(solid) >= 3:
-            coefficients = np.polyfit([row["mean_formation_time_h"] for row in solid], [row["design_peak_m3s"] for row in solid], 2)
-            found.results["formation_envelope"] = {"coefficients": coefficients[::-1], "variable": "formation_time_h"}
+            coefficients = np.polyfit(
+                [row["mean_formation_time_h"] for row in solid], [row["design_peak_m3s"] for row in solid], 2
+            )
+            found.results["formation_envelope"] = {
+                "coefficients": coefficients[::-1],
+                "variable": "formation_time_h",
+            }
             for row in (row for row in rows if row["count"] >= _FEWEST_FOR_A_VERDICT):
                 row["envelope_m3s"] = float(np.polyval(coefficients, row["centre_min"] / 60))
-            layers.append(Layer("line", "formation_classes", "centre_min", "envelope_m3s", "quadratic envelope"))
+            layers.append(
+                Layer("line", "formation_classes", "centre_min", "envelope_m3s", "quadratic envelope")
+            )
         if solid and standard_peak is not None:
             found.say(_verdict(solid, standard_peak))
         found.tables["formation_classes"] = Table.from_rows(rows)
         time = Axis("formation time", "min")
         rules = (Rule("y", standard_peak, "standard breach"),) if standard_peak is not None else ()
         found.figures += [
-            Figure("formation_classes", "Design peak by class of formation time", time, Axis("peak outflow", "m³/s"), tuple(layers), rules),
+            Figure(
+                "formation_classes",
+                "Design peak by class of formation time",
+                time,
+                Axis("peak outflow", "m³/s"),
+                tuple(layers),
+                rules,
+            ),
             Figure(
                 "formation_frequency",
                 "Frequency of the classes of formation time",
@@ -73,12 +92,14 @@ def _verdict(rows: list[dict[str, Any]], standard_peak: float) -> str:
     likeliest = max(rows, key=lambda row: row["frequency"])
     above = sum(row["design_peak_m3s"] > standard_peak for row in rows)
     return (
-        f"The likeliest formation time is {likeliest['from_min']:g} to {likeliest['to_min']:g} min ({percent(likeliest['frequency'])}), "
+        f"The likeliest formation time is {likeliest['from_min']:g} to {likeliest['to_min']:g} "
+        f"min ({percent(likeliest['frequency'])}), "
         f"with a design peak of {number(likeliest['design_peak_m3s'], 'm³/s')}. "
         + (
             f"{above} of {len(rows)} classes have a design peak above the standard."
             if above
-            else "The standard lies above the design peak of every class, but those are class means and not bounds."
+            else "The standard lies above the design peak of every class, "
+            "but those are class means and not bounds."
         )
     )
 
@@ -102,7 +123,9 @@ def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: floa
         cumulative += count
         own, start = peaks[members], (first + int(offset)) * spec.width_min
         mean = float(own.mean())
-        margin = normal_factor(1 - spec.risk) * float(own.std(ddof=1)) / math.sqrt(count) if count > 1 else None
+        margin = (
+            normal_factor(1 - spec.risk) * float(own.std(ddof=1)) / math.sqrt(count) if count > 1 else None
+        )
         rows.append(
             {
                 "from_min": start,
@@ -117,6 +140,9 @@ def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: floa
                 **{f"mean_{name}": float(values[members].mean()) for name, values in parameters.items()},
             }
         )
-        nearest[f"class_{start:g}_{start + spec.width_min:g}_min"] = count, int(members[np.argmin(np.abs(own - mean - (margin or 0)))])
+        nearest[f"class_{start:g}_{start + spec.width_min:g}_min"] = (
+            count,
+            int(members[np.argmin(np.abs(own - mean - (margin or 0)))]),
+        )
     kept = set(sorted(nearest, key=lambda name: -nearest[name][0])[:_MOST_HYDROGRAPHS])
     return Classes(spec, rows, {name: row for name, (_, row) in nearest.items() if name in kept})

@@ -19,9 +19,17 @@ _LEAST_FREQUENCY = 0.05
 _OVERALL = "all"
 
 
-def measure(spec: ConvergenceSpec, sampling: UncertaintySpec, model: BreachModel, experiment: Experiment, classes: Classes | None) -> Findings:
+def measure(
+    spec: ConvergenceSpec,
+    sampling: UncertaintySpec,
+    model: BreachModel,
+    experiment: Experiment,
+    classes: Classes | None,
+) -> Findings:
     count = spec.samples or sampling.samples
-    checkpoints = np.unique(np.append(np.round(10 ** np.arange(0.6, np.log10(count), 0.2)), count)).astype(int)
+    checkpoints = np.unique(np.append(np.round(10 ** np.arange(0.6, np.log10(count), 0.2)), count)).astype(
+        int
+    )
     frequent = [row for row in classes.rows if row["frequency"] > _LEAST_FREQUENCY] if classes else []
     moments: dict[str, list[FloatArray]] = {}
     for replicate in range(spec.replicates):
@@ -31,18 +39,40 @@ def measure(spec: ConvergenceSpec, sampling: UncertaintySpec, model: BreachModel
         if classes:
             width = classes.spec.width_min
             index = class_index(sampled_parameters(model, runs.inputs)["formation_time_h"], width)
-            groups |= {f"{row['from_min']:g} to {row['to_min']:g} min": groups[_OVERALL][index == round(row["from_min"] / width)] for row in frequent}
+            groups |= {
+                f"{row['from_min']:g} to {row['to_min']:g} min": groups[_OVERALL][
+                    index == round(row["from_min"] / width)
+                ]
+                for row in frequent
+            }
         for name, peaks in groups.items():
             moments.setdefault(name, []).append(running_moments(peaks[~np.isnan(peaks)], checkpoints))
-    rows = [row for name, replicates in moments.items() for row in _rows(name, checkpoints, np.array(replicates))]
-    found = Findings(results={"convergence": rows}, tables={"convergence": Table.from_rows(rows, {"mspe_mean": "(m³/s)²", "mspe_sd": "(m³/s)²"})})
+    rows = [
+        row for name, replicates in moments.items() for row in _rows(name, checkpoints, np.array(replicates))
+    ]
+    found = Findings(
+        results={"convergence": rows},
+        tables={"convergence": Table.from_rows(rows, {"mspe_mean": "(m³/s)²", "mspe_sd": "(m³/s)²"})},
+    )
     last = [row for row in rows if row["class"] == _OVERALL][-1]
     found.say(
-        f"Over {spec.replicates} repeats of {last['samples']:,} samples, the mean peak moves by {number(last['mspe_mean'] ** 0.5, 'm³/s', 2)} "
+        f"Over {spec.replicates} repeats of {last['samples']:,} samples, "
+        f"the mean peak moves by {number(last['mspe_mean'] ** 0.5, 'm³/s', 2)} "
         f"and its sd by {number(last['mspe_sd'] ** 0.5, 'm³/s', 2)}."
     )
-    layers = [Layer("line", "convergence", "samples", "mspe_mean", "mean, by class", series="class", style="faint")] if frequent else []
-    layers += [Layer("line", "convergence", "samples", f"mspe_{name}", name, where={"class": _OVERALL}) for name in ("mean", "sd")]
+    layers = (
+        [
+            Layer(
+                "line", "convergence", "samples", "mspe_mean", "mean, by class", series="class", style="faint"
+            )
+        ]
+        if frequent
+        else []
+    )
+    layers += [
+        Layer("line", "convergence", "samples", f"mspe_{name}", name, where={"class": _OVERALL})
+        for name in ("mean", "sd")
+    ]
     found.figures.append(
         Figure(
             "convergence",
@@ -50,7 +80,8 @@ def measure(spec: ConvergenceSpec, sampling: UncertaintySpec, model: BreachModel
             Axis("samples", scale="log"),
             Axis("mean squared prediction error", "(m³/s)²", "log"),
             tuple(layers),
-            caption=f"The variance between {spec.replicates} independent repeats, overall and for each class over {percent(_LEAST_FREQUENCY)}.",
+            caption=f"The variance between {spec.replicates} independent repeats, "
+            f"overall and for each class over {percent(_LEAST_FREQUENCY)}.",
         )
     )
     return found
@@ -58,7 +89,9 @@ def measure(spec: ConvergenceSpec, sampling: UncertaintySpec, model: BreachModel
 
 def running_moments(values: FloatArray, counts: Any) -> FloatArray:
     """The mean and the sd of the first n values, for each n of `counts`; NaN where there are fewer."""
-    return np.array([(values[:n].mean(), values[:n].std()) if n <= len(values) else (np.nan, np.nan) for n in counts])
+    return np.array(
+        [(values[:n].mean(), values[:n].std()) if n <= len(values) else (np.nan, np.nan) for n in counts]
+    )
 
 
 def _rows(name: str, counts: Any, replicates: FloatArray) -> list[dict[str, Any]]:

@@ -57,14 +57,22 @@ def wahl_cases() -> dict[str, FloatArray]:
 
 
 @cache
-def record_of(equation: empirical.Equation, observed: str) -> tuple[empirical.Skill | None, dict[str, tuple[float, float]]]:
+def record_of(
+    equation: empirical.Equation, observed: str
+) -> tuple[empirical.Skill | None, dict[str, tuple[float, float]]]:
     """How an equation does on Wahl's failures, and the range of its sizes there."""
     cases = wahl_cases()
     predicted = np.broadcast_to(empirical.apply(equation, cases), len(cases[observed]))
     used = np.isfinite(predicted * cases[observed])
     rows = used if used.any() else ~np.isnan(cases[observed])
-    sizes = [name for name in empirical.inputs_of(equation) if name in ("volume", "depth", "capacity", "height", "breach_height")]
-    ranges = {name: (float(np.nanmin(cases[name][rows])), float(np.nanmax(cases[name][rows]))) for name in sizes}
+    sizes = [
+        name
+        for name in empirical.inputs_of(equation)
+        if name in ("volume", "depth", "capacity", "height", "breach_height")
+    ]
+    ranges = {
+        name: (float(np.nanmin(cases[name][rows])), float(np.nanmax(cases[name][rows]))) for name in sizes
+    }
     return empirical.Skill.of(predicted, cases[observed]), ranges
 
 
@@ -107,7 +115,9 @@ class Database:
 
     def log_correlation(self, first: str, second: str) -> tuple[int, goodness.Verdict]:
         both = (self.observed[first] > 0) & (self.observed[second] > 0)
-        return int(both.sum()), goodness.pearson(np.log(self.observed[first][both]), np.log(self.observed[second][both]))
+        return int(both.sum()), goodness.pearson(
+            np.log(self.observed[first][both]), np.log(self.observed[second][both])
+        )
 
     def results(self) -> dict[str, Any]:
         fitted = [name for name in PARAMETERS if self.can_fit(name)]
@@ -121,8 +131,14 @@ class Database:
 
     def _fit(self, name: str) -> dict[str, Any]:
         moments = self._moments(name)
-        test, freedom = goodness.chi_square(self.values(name), make_law("lognormal", mean=moments["mean"], sd=moments["sd"]), 2)
-        return {"count": len(self.values(name)), **moments, "chi_square": asdict(test) | {"degrees_of_freedom": freedom}}
+        test, freedom = goodness.chi_square(
+            self.values(name), make_law("lognormal", mean=moments["mean"], sd=moments["sd"]), 2
+        )
+        return {
+            "count": len(self.values(name)),
+            **moments,
+            "chi_square": asdict(test) | {"degrees_of_freedom": freedom},
+        }
 
     def _correlation(self, first: str, second: str) -> dict[str, Any]:
         both = ~np.isnan(self.observed[first] + self.observed[second])
@@ -153,9 +169,15 @@ def _selected(table: DataTable, where: str | dict[str, list[str]] | None) -> NDA
     columns: dict[str, FloatArray] = {}
 
     def as_column(test: re.Match[str]) -> str:
-        columns[name := f"_test_{len(columns)}"] = (holds_one_of(test[1], [test[4]]) == (test[2] == "==")).astype(float)
+        columns[name := f"_test_{len(columns)}"] = (
+            holds_one_of(test[1], [test[4]]) == (test[2] == "==")
+        ).astype(float)
         return name
 
     formula = Formula(_TEXT_TEST.sub(as_column, where))
-    columns |= {name: table.numbers(name, missing="allow") for name in formula.names if name not in {*columns, *CONSTANTS}}
-    return formula(Samples(table.size, columns)) == 1
+    columns |= {
+        name: table.numbers(name, missing="allow")
+        for name in formula.names
+        if name not in {*columns, *CONSTANTS}
+    }
+    return np.asarray(formula(Samples(table.size, columns)) == 1)

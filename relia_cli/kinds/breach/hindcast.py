@@ -26,7 +26,9 @@ def run() -> Findings:
     rows = np.flatnonzero(~np.isnan(sum(every[name] for name in _NEEDED)))
     cases = {name: values[rows] for name, values in every.items()}
     observed = cases["peak_m3s"]
-    predicted = {_MODEL: _simulated(cases)} | {name: empirical.apply(equation, cases) for name, equation in empirical.PEAKS.items()}
+    predicted = {_MODEL: _simulated(cases)} | {
+        name: empirical.apply(equation, cases) for name, equation in empirical.PEAKS.items()
+    }
     # Only what answers every case, so that all are judged on the same failures.
     scores = [_score(name, peaks, observed) for name, peaks in predicted.items() if np.isfinite(peaks).all()]
     scores.sort(key=lambda score: score["error_factor"])
@@ -39,8 +41,22 @@ def run() -> Findings:
     listed = [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
     found = Findings(results={"hindcast": {"cases": listed, "scores": scores}})
     found.tables = {"hindcast": Table(columns), "hindcast_scores": Table.from_rows(scores)}
-    cells = [[score["predictor"], number(score["bias"], digits=3), number(score["error_factor"], digits=3), str(score["within_factor_2"])] for score in scores]
-    found.summary.append(Grid(f"Hindcast of {len(rows)} failures", ["predictor", "bias", "error factor", "within a factor 2"], cells))
+    cells = [
+        [
+            score["predictor"],
+            number(score["bias"], digits=3),
+            number(score["error_factor"], digits=3),
+            str(score["within_factor_2"]),
+        ]
+        for score in scores
+    ]
+    found.summary.append(
+        Grid(
+            f"Hindcast of {len(rows)} failures",
+            ["predictor", "bias", "error factor", "within a factor 2"],
+            cells,
+        )
+    )
     found.figures.append(
         Figure(
             "hindcast",

@@ -23,36 +23,67 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 _TIME, _FLOW = Axis("time", "h"), Axis("discharge", "m³/s")
 
 
-def tabulate(study: BreachStudy, model: BreachModel, standard: Dams, nominal: Runs, samples: Runs | None, class_samples: Mapping[str, int]) -> Findings:
+def tabulate(
+    study: BreachStudy,
+    model: BreachModel,
+    standard: Dams,
+    nominal: Runs,
+    samples: Runs | None,
+    class_samples: Mapping[str, int],
+) -> Findings:
     dams = model.dams(nominal.inputs)
     cases = {"nominal": dams, "standard": standard}
     if samples:
         peaks = samples.outputs["peak_m3s"]
         ranks = [round((1 - share / 100) * (len(peaks) - 1)) for share in EXCEEDANCES]
         for share, peak in zip(EXCEEDANCES, np.sort(peaks)[ranks], strict=True):
-            cases[f"exceedance_{share:02}"] = model.dams(samples.inputs.take(np.flatnonzero(peaks == peak)[:1]))
+            cases[f"exceedance_{share:02}"] = model.dams(
+                samples.inputs.take(np.flatnonzero(peaks == peak)[:1])
+            )
     flows = _flows(cases)
     columns: dict[str, Any] = {"time_h": dams.times_s / 3600, **flows}
     columns["nominal_level_m"] = dams.curve.level(simulation.hydrographs(dams)[1][0])
-    layers = [Layer("line", "hydrographs", "time_h", f"exceedance_{share:02}_m3s", f"{share}% exceed its peak") for share in EXCEEDANCES if samples]
+    layers = [
+        Layer("line", "hydrographs", "time_h", f"exceedance_{share:02}_m3s", f"{share}% exceed its peak")
+        for share in EXCEEDANCES
+        if samples
+    ]
     layers = layers or [Layer("line", "hydrographs", "time_h", "nominal_m3s", "nominal breach")]
     layers.append(Layer("line", "hydrographs", "time_h", "standard_m3s", "standard breach", style="strong"))
     if np.any(dams.inflow_scale):
-        columns["nominal_inflow_m3s"] = dams.column(dams.inflow_scale)[0] * np.interp(dams.times_s, *dams.inflow_shape)
-        layers.append(Layer("line", "hydrographs", "time_h", "nominal_inflow_m3s", "nominal inflow", style="dashed"))
+        columns["nominal_inflow_m3s"] = dams.column(dams.inflow_scale)[0] * np.interp(
+            dams.times_s, *dams.inflow_shape
+        )
+        layers.append(
+            Layer("line", "hydrographs", "time_h", "nominal_inflow_m3s", "nominal inflow", style="dashed")
+        )
     found = Findings(tables={"hydrographs": Table(columns)})
     if samples and class_samples:
-        by_class = _flows({name: model.dams(samples.inputs.take(np.array([row]))) for name, row in class_samples.items()})
+        by_class = _flows(
+            {name: model.dams(samples.inputs.take(np.array([row]))) for name, row in class_samples.items()}
+        )
         found.tables["class_hydrographs"] = Table({"time_h": columns["time_h"], **by_class})
-        layers[:0] = [Layer("line", "class_hydrographs", "time_h", name, "classes of formation time", style="faint") for name in by_class]
+        layers[:0] = [
+            Layer("line", "class_hydrographs", "time_h", name, "classes of formation time", style="faint")
+            for name in by_class
+        ]
     found.figures.append(Figure("hydrographs", "Outflow hydrographs", _TIME, _FLOW, tuple(layers)))
     if model.spec.downstream:
-        routed = route_downstream(model.spec.downstream, dams, simulation.simulate(dams, traced=True), nominal.inputs)
+        routed = route_downstream(
+            model.spec.downstream, dams, simulation.simulate(dams, traced=True), nominal.inputs
+        )
         found.tables["downstream"] = Table({"time_h": routed.times_h, **routed.first_hydrographs})
-        at_reaches = [Layer("line", "downstream", "time_h", f"{reach.name}_m3s", reach.name) for reach in model.spec.downstream]
+        at_reaches = [
+            Layer("line", "downstream", "time_h", f"{reach.name}_m3s", reach.name)
+            for reach in model.spec.downstream
+        ]
         at_dam = Layer("line", "hydrographs", "time_h", "nominal_m3s", "at the dam", style="strong")
-        found.figures.append(Figure("downstream", "The nominal wave down the valley", _TIME, _FLOW, (at_dam, *at_reaches)))
-        found.method.append("Routing: Muskingum-Cunge in trapezoidal reaches, with Manning's normal depth at the peak.")
+        found.figures.append(
+            Figure("downstream", "The nominal wave down the valley", _TIME, _FLOW, (at_dam, *at_reaches))
+        )
+        found.method.append(
+            "Routing: Muskingum-Cunge in trapezoidal reaches, with Manning's normal depth at the peak."
+        )
     if study.export:
         found.extend(_export(study.export, cases))
     return found
@@ -64,14 +95,23 @@ def _flows(cases: Mapping[str, Dams]) -> dict[str, FloatArray]:
 
 def _export(spec: ExportSpec, cases: Mapping[str, Dams]) -> Findings:
     """Dates and times as HEC's programs write them."""
-    stepped = {name: replace(dams, step_s=60.0 * spec.step_min, is_explicit=False) for name, dams in cases.items()}
+    stepped = {
+        name: replace(dams, step_s=60.0 * spec.step_min, is_explicit=False) for name, dams in cases.items()
+    }
     seconds, flows = stepped["nominal"].times_s, _flows(stepped)
     moments = [spec.start + datetime.timedelta(seconds=second) for second in seconds]
     dates = [f"{moment.day:02}{_MONTHS[moment.month - 1]}{moment.year}" for moment in moments]
     times = [f"{moment:%H:%M}" for moment in moments]
-    found = Findings(tables={"export": Table({"date": dates, "time": times, "time_h": seconds / 3600, **flows})})
+    found = Findings(
+        tables={"export": Table({"date": dates, "time": times, "time_h": seconds / 3600, **flows})}
+    )
     peaks = [simulation.simulate(dams).peak_m3s[0] for dams in stepped.values()]
-    missed = max((1 - column.max() / peak for column, peak in zip(flows.values(), peaks, strict=True) if peak > 0), default=0)
+    missed = max(
+        (1 - column.max() / peak for column, peak in zip(flows.values(), peaks, strict=True) if peak > 0),
+        default=0,
+    )
     if missed > 0.02:
-        found.warnings.append(f"export: steps of {spec.step_min} min miss a peak by {percent(missed)}. Lower step_min.")
+        found.warnings.append(
+            f"export: steps of {spec.step_min} min miss a peak by {percent(missed)}. Lower step_min."
+        )
     return found

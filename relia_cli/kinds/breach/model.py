@@ -1,23 +1,21 @@
 """The breach behind the `Model` protocol."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from relia_cli.display import unit_of
-from relia_cli.errors import Key, Problem
 from relia_cli.hydrology.breach import empirical
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import HM3, StorageCurve
 from relia_cli.kinds.breach.faults import input_faults, outcome_faults
-from relia_cli.study.faults import Fault, blanked, first_cause
 from relia_cli.kinds.breach.parameters import BreachParameters
 from relia_cli.kinds.breach.spec import BreachModelSpec, InflowSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
+from relia_cli.study.faults import Fault, blanked, first_cause
 from relia_cli.study.quantity import Quantity
 
 _TRACED_VALUES = 1_000_000
@@ -39,13 +37,22 @@ class BreachModel:
         for reach in self.spec.downstream:
             names += [f"{reach.name}_{name}" for name in ("peak_m3s", "depth_m", "arrival_h", "peak_time_h")]
         return tuple(
-            Output(name, unit_of(name), "no breach wave comes" if name.endswith(("breach_time_h", "arrival_h")) else "") for name in names
+            Output(
+                name,
+                unit_of(name),
+                "no breach wave comes" if name.endswith(("breach_time_h", "arrival_h")) else "",
+            )
+            for name in names
         )
 
     @property
     def _level_can_rise(self) -> bool:
         inflow = self.spec.reservoir.inflow_m3s
-        return isinstance(inflow, InflowSpec) or inflow.given != 0 or self.spec.breach.trigger_level_m is not None
+        return (
+            isinstance(inflow, InflowSpec)
+            or inflow.given != 0
+            or self.spec.breach.trigger_level_m is not None
+        )
 
     @property
     def block_size(self) -> int:
@@ -69,8 +76,16 @@ class BreachModel:
         if faults:
             # The scheme must not meet them, so they borrow harmless values until they are blanked.
             is_bad = np.logical_or.reduce([fault.rows for fault in faults])
-            harmless = {"freeboard_m": 0.0, "formation_time_s": 3600.0, "bottom_width_m": 0.0, "side_slope": 0.0}
-            dams = replace(dams, **{name: np.where(is_bad, value, getattr(dams, name)) for name, value in harmless.items()})
+            harmless = {
+                "freeboard_m": 0.0,
+                "formation_time_s": 3600.0,
+                "bottom_width_m": 0.0,
+                "side_slope": 0.0,
+            }
+            borrowed: dict[str, Any] = {
+                name: np.where(is_bad, value, getattr(dams, name)) for name, value in harmless.items()
+            }
+            dams = replace(dams, **borrowed)
         outcomes = simulate(dams, traced=bool(self.spec.downstream))
         outputs = {
             "peak_m3s": outcomes.peak_m3s,
@@ -80,8 +95,13 @@ class BreachModel:
         if self._level_can_rise:
             outputs["max_level_m"] = dams.curve.level(outcomes.largest_volume_m3)
         if self.spec.breach.trigger_level_m:
-            outputs["trigger_margin_m"] = dams.trigger_level_m - dams.curve.level(outcomes.unbreached_volume_m3)
-            outputs |= {"breached": np.isfinite(outcomes.start_s).astype(float), "breach_time_h": outcomes.start_s / 3600}
+            outputs["trigger_margin_m"] = dams.trigger_level_m - dams.curve.level(
+                outcomes.unbreached_volume_m3
+            )
+            outputs |= {
+                "breached": np.isfinite(outcomes.start_s).astype(float),
+                "breach_time_h": outcomes.start_s / 3600,
+            }
         faults += outcome_faults(dams, outcomes)
         if not self.spec.downstream:
             return blanked(outputs, faults), faults
@@ -95,7 +115,12 @@ class BreachModel:
         spec, reservoir, breach = self.spec, self.spec.reservoir, self.spec.breach
         height, capacity, inflow = value(spec.dam.height_m), value(reservoir.volume_hm3), reservoir.inflow_m3s
         exponent = value(reservoir.curve.b, 1.0)
-        curve = replace(self.curve, a=value(reservoir.curve.a, height / capacity**exponent), b=exponent, c=value(reservoir.curve.c))
+        curve = replace(
+            self.curve,
+            a=value(reservoir.curve.a, height / capacity**exponent),
+            b=exponent,
+            c=value(reservoir.curve.c),
+        )
         spillway = reservoir.spillway
         dams = Dams(
             inputs.size,
@@ -111,7 +136,9 @@ class BreachModel:
             growth=breach.growth,
             is_sine=breach.progression == "sine",
             trigger_level_m=value(breach.trigger_level_m, -math.inf),
-            inflow_scale=value(inflow.peak_m3s or inflow.scale, 1.0) if isinstance(inflow, InflowSpec) else value(inflow),
+            inflow_scale=value(inflow.peak_m3s or inflow.scale, 1.0)
+            if isinstance(inflow, InflowSpec)
+            else value(inflow),
             spillway_level_m=value(spillway.crest_level_m) if spillway else 0.0,
             spillway_capacity=value(spillway.coefficient) * value(spillway.width_m) if spillway else 0.0,
             duration_s=3600 * spec.simulation.duration_h,
@@ -119,24 +146,42 @@ class BreachModel:
             is_explicit=spec.simulation.scheme == "explicit",
             **self.tables,
         )
-        width, slope, hours = self.parameters.values(inputs, self.site(dams, inputs) if breach.regression else {"height": height})
-        pipe_level = value(breach.pipe_level_m, dams.crest_m - height / 2) if breach.mode == "piping" else math.nan
-        return replace(dams, bottom_width_m=width, side_slope=slope, formation_time_s=3600 * hours, pipe_level_m=pipe_level)
+        width, slope, hours = self.parameters.values(
+            inputs, self.site(dams, inputs) if breach.regression else {"height": height}
+        )
+        pipe_level = (
+            value(breach.pipe_level_m, dams.crest_m - height / 2) if breach.mode == "piping" else math.nan
+        )
+        return replace(
+            dams,
+            bottom_width_m=width,
+            side_slope=slope,
+            formation_time_s=3600 * hours,
+            pipe_level_m=pipe_level,
+        )
 
     def site(self, dams: Dams, inputs: Samples) -> dict[str, Any]:
-        """The dam as the empirical equations see it, with the water at the level at which the breach starts."""
+        """The dam as the empirical equations see it, with the water at the level at which
+        the breach starts.
+        """
         dam, floor = self.spec.dam, dams.crest_m - dams.height_m
         level = np.maximum(dams.crest_m - dams.freeboard_m, dams.trigger_level_m)
         volume, depth = dams.curve.volume(level) - dams.curve.volume(floor), level - floor
         volume, depth = (np.where(volume > 0, item, np.nan) for item in (volume, depth))
-        sizes = {"crest_width": dam.crest_width_m, "crest_length": dam.crest_length_m, "erosion_velocity": dam.erosion_velocity_ms}
+        sizes = {
+            "crest_width": dam.crest_width_m,
+            "crest_length": dam.crest_length_m,
+            "erosion_velocity": dam.erosion_velocity_ms,
+        }
         classes = {
             "dam_type": (dam.type, empirical.DAM_TYPES),
             "erodibility": (dam.erodibility, empirical.ERODIBILITIES),
             "material": (dam.material, empirical.MATERIALS),
         }
         with np.errstate(all="ignore"):
-            shape_exponent = np.log2(volume / (dams.curve.volume(floor + depth / 2) - dams.curve.volume(floor)))
+            shape_exponent = np.log2(
+                volume / (dams.curve.volume(floor + depth / 2) - dams.curve.volume(floor))
+            )
         return {
             "volume": volume,
             "depth": depth,
@@ -148,7 +193,9 @@ class BreachModel:
             "piping": self.spec.breach.mode == "piping",
             "cohesive": dam.cohesive,
             "composite": dam.composite,
-            "face_slopes": dam.upstream_slope(inputs) + dam.downstream_slope(inputs) if dam.upstream_slope and dam.downstream_slope else math.nan,
+            "face_slopes": dam.upstream_slope(inputs) + dam.downstream_slope(inputs)
+            if dam.upstream_slope and dam.downstream_slope
+            else math.nan,
             **{name: size(inputs) for name, size in sizes.items() if size},
             **{name: choices.index(chosen) for name, (chosen, choices) in classes.items() if chosen},
         }

@@ -32,13 +32,19 @@ class BreachParameters:
         with problems.gather("database"):
             database = Database.read(spec.database, scope.context) if spec.database else None
             if database and spec.database and not breach.regression:
-                breach = breach.model_copy(update=_fitted(database, left_out, spec.database.correlated, scope))
+                breach = breach.model_copy(
+                    update=_fitted(database, left_out, spec.database.correlated, scope)
+                )
         if breach.regression:
             with problems.gather("breach", "regression"):
                 factors = _scatter(spec, left_out, scope)
         elif not spec.database:
             for name in left_out:
-                problems.add("this is missing", "Give it, or take it from `database: {}` or `breach.regression`.", key=("breach", name))
+                problems.add(
+                    "this is missing",
+                    "Give it, or take it from `database: {}` or `breach.regression`.",
+                    key=("breach", name),
+                )
         problems.raise_any()
         return cls(breach, factors, database)
 
@@ -64,7 +70,9 @@ def _fitted(database: Database, names: list[str], correlated: bool, scope: Scope
     for first, second in itertools.combinations(names if correlated else [], 2):
         correlation = database.log_correlation(first, second)[1].statistic
         if math.isnan(correlation):
-            raise InputError(f"too few failures give both {first} and {second}", "Widen `where`.", key=("correlated",))
+            raise InputError(
+                f"too few failures give both {first} and {second}", "Widen `where`.", key=("correlated",)
+            )
         scope.correlations[variables[first], variables[second]] = correlation
     return {name: Quantity(Formula(variable)) for name, variable in variables.items()}
 
@@ -74,8 +82,13 @@ def _scatter(spec: BreachModelSpec, left_out: list[str], scope: Scope) -> dict[s
     regression, dam = empirical.REGRESSIONS[spec.breach.regression or ""], spec.dam
     errors = {}
     if "width_ratio" in left_out:
-        if "crest_width" in empirical.inputs_of(regression.mean_width_m) and not (dam.crest_width_m and dam.upstream_slope and dam.downstream_slope):
-            raise InputError("this regression needs the dam's cross-section", "Give dam.crest_width_m, upstream_slope and downstream_slope.")
+        if "crest_width" in empirical.inputs_of(regression.mean_width_m) and not (
+            dam.crest_width_m and dam.upstream_slope and dam.downstream_slope
+        ):
+            raise InputError(
+                "this regression needs the dam's cross-section",
+                "Give dam.crest_width_m, upstream_slope and downstream_slope.",
+            )
         # The table has no cross-sections, so MacDonald's width takes the widest scatter of the others.
         others = (_log_error(other.mean_width_m, "mean_width") for other in empirical.REGRESSIONS.values())
         errors["width"] = _log_error(regression.mean_width_m, "mean_width") or max(others)

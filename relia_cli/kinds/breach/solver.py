@@ -1,7 +1,6 @@
 from functools import partial
 
 from relia_cli.engine.workers import Resources
-from relia_cli.study.faults import refuse
 from relia_cli.kinds import Solve
 from relia_cli.kinds.breach.build import build_model
 from relia_cli.kinds.breach.faults import input_faults
@@ -10,6 +9,7 @@ from relia_cli.kinds.breach.spec import BreachStudy
 from relia_cli.questions.inquiry import Inquiry
 from relia_cli.result import Findings
 from relia_cli.study.context import Context
+from relia_cli.study.faults import refuse
 from relia_cli.study.guard import Guarded
 
 STUDY = BreachStudy
@@ -29,9 +29,17 @@ def _solve(study: BreachStudy, inquiry: Inquiry[Guarded[BreachModel]], resources
     nominal, samples = answers.nominal, answers.samples
     standard_dams = standard.standard_dams(study.standard, model.dams(nominal.inputs))
     lead = standard.compare(study, model, standard_dams, nominal, samples)
-    grouped = classes.group(study.formation_classes, model, samples, study.confidence) if study.formation_classes and samples else None
+    grouped = (
+        classes.group(study.formation_classes, model, samples, study.confidence)
+        if study.formation_classes and samples
+        else None
+    )
     if resources.wants_tables:
-        lead.extend(hydrographs.tabulate(study, model, standard_dams, nominal, samples, grouped.representatives if grouped else {}))
+        lead.extend(
+            hydrographs.tabulate(
+                study, model, standard_dams, nominal, samples, grouped.representatives if grouped else {}
+            )
+        )
     if grouped:
         lead.extend(grouped.findings(lead.results["standard"]["peak_m3s"]))
     if study.reliability or study.exceedance:
@@ -41,7 +49,9 @@ def _solve(study: BreachStudy, inquiry: Inquiry[Guarded[BreachModel]], resources
     else:
         findings = answers.findings(lead)
     if study.convergence and study.uncertainty and samples:
-        findings.extend(convergence.measure(study.convergence, study.uncertainty, model, answers.experiment, grouped))
+        findings.extend(
+            convergence.measure(study.convergence, study.uncertainty, model, answers.experiment, grouped)
+        )
     findings.extend(comparison.compare(study, model, nominal, resources.wants_tables))
     if study.hindcast:
         findings.extend(hindcast.run())

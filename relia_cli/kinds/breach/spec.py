@@ -7,8 +7,28 @@ from relia_cli.hydrology.breach.dams import Growth
 from relia_cli.questions.spec import ModelStudy
 from relia_cli.study.context import FileSpec
 from relia_cli.study.curves import FILE_NAME, SeriesSpec
-from relia_cli.study.quantity import AS_OTHER, AS_QUANTITY, OTHER_IF_MAPPING, NonNegative, Positive, Real, other_when
-from relia_cli.study.spec import MAX_SAMPLES, MAX_TIME_STEPS, Count, Invalid, Name, Number, OneOrMore, Spec, Text, key, one_of
+from relia_cli.study.quantity import (
+    AS_OTHER,
+    AS_QUANTITY,
+    OTHER_IF_MAPPING,
+    NonNegative,
+    Positive,
+    Real,
+    other_when,
+)
+from relia_cli.study.spec import (
+    MAX_SAMPLES,
+    MAX_TIME_STEPS,
+    Count,
+    Invalid,
+    Name,
+    Number,
+    OneOrMore,
+    Spec,
+    Text,
+    key,
+    one_of,
+)
 
 RegressionName = Literal["froehlich_1995", "froehlich_2008", "von_thun_1990", "macdonald_1984"]
 _CURVE_KEYS = {
@@ -22,8 +42,12 @@ _CURVE_KEYS = {
 
 class DamSpec(Spec):
     height_m: Positive = key("From the crest down to the final breach floor.")
-    type: Literal["core_wall", "concrete_faced", "homogeneous", "zoned"] | None = key("For Xu and Zhang's equation.", None)
-    erodibility: Literal["high", "medium", "low"] | None = key("For Xu and Zhang; high is Von Thun's erodible dam.", None)
+    type: Literal["core_wall", "concrete_faced", "homogeneous", "zoned"] | None = key(
+        "For Xu and Zhang's equation.", None
+    )
+    erodibility: Literal["high", "medium", "low"] | None = key(
+        "For Xu and Zhang; high is Von Thun's erodible dam.", None
+    )
     cohesive: bool = key("Gives Von Thun's steeper breach sides.", False)
     material: Literal["coarse", "fine", "organic"] | None = key("For Danka and Zhang's equations.", None)
     composite: bool = key("Holds structures besides fill, for Danka and Zhang.", False)
@@ -38,10 +62,14 @@ class CurveSpec(FileSpec):
     law: Literal["power", "linear", "polynomial", "logarithmic", "table"] = key(
         "Level against volume V in hm³: a V^b + c, a V + c, a polynomial, a ln V + c, or a table."
     )
-    a: Positive | None = key("Without it, power and linear run from empty at the floor to full at the crest.", None)
+    a: Positive | None = key(
+        "Without it, power and linear run from empty at the floor to full at the crest.", None
+    )
     b: Positive | None = key("Exponent of the power law.", None)
     c: Real | None = key("Datum; 0 if left out.", None)
-    coefficients: list[Number] | None = key("Of the polynomial, the constant first.", None, min_length=2, max_length=12)
+    coefficients: list[Number] | None = key(
+        "Of the polynomial, the constant first.", None, min_length=2, max_length=12
+    )
     volume_hm3: list[Number] | None = key("Rising volumes of the table.", None)
     level_m: list[Number] | None = key("Their levels.", None)
 
@@ -52,7 +80,9 @@ class CurveSpec(FileSpec):
             if value is None and name in required:
                 raise Invalid("this is missing", f"The {self.law} law needs it.", name)
             if value is not None and name not in {"law", *required, *optional}:
-                raise Invalid(f"the {self.law} law does not use this key", "Remove it, or choose another law.", name)
+                raise Invalid(
+                    f"the {self.law} law does not use this key", "Remove it, or choose another law.", name
+                )
         return self
 
 
@@ -90,9 +120,9 @@ class ReservoirSpec(Spec):
     volume_hm3: Positive = key("With the water at the crest.")
     freeboard_m: Real = key("Crest minus starting level; negative when overtopped.", 0)
     curve: CurveSpec = key("Level against volume.")
-    inflow_m3s: Annotated[Annotated[NonNegative, AS_QUANTITY] | Annotated[InflowSpec, AS_OTHER], OTHER_IF_MAPPING, FILE_NAME] = key(
-        "A steady inflow, or a hydrograph.", 0
-    )
+    inflow_m3s: Annotated[
+        Annotated[NonNegative, AS_QUANTITY] | Annotated[InflowSpec, AS_OTHER], OTHER_IF_MAPPING, FILE_NAME
+    ] = key("A steady inflow, or a hydrograph.", 0)
     spillway: SpillwaySpec | None = key("Outflow besides the breach.", None)
 
 
@@ -119,14 +149,21 @@ class BreachSpec(Spec):
 
 
 class SimulationSpec(Spec):
-    step_s: Number = key("Spaces the hydrographs and the routing; the explicit scheme also steps by it.", 40, gt=0)
+    step_s: Number = key(
+        "Spaces the hydrographs and the routing; the explicit scheme also steps by it.", 40, gt=0
+    )
     duration_h: Number = key("Length of the hydrographs, and how long a trigger is waited for.", 24, gt=0)
-    scheme: Literal["accurate", "explicit"] = key("Adaptive to 0.1%, or the fixed steps of the thesis.", "accurate")
+    scheme: Literal["accurate", "explicit"] = key(
+        "Adaptive to 0.1%, or the fixed steps of the thesis.", "accurate"
+    )
 
     @model_validator(mode="after")
     def _within_limit(self) -> Self:
         if not 2 <= self.duration_h * 3600 / self.step_s <= MAX_TIME_STEPS:
-            raise Invalid(f"the duration must hold from 2 to the limit of {MAX_TIME_STEPS:,} steps", "Change step_s or duration_h.")
+            raise Invalid(
+                f"the duration must hold from 2 to the limit of {MAX_TIME_STEPS:,} steps",
+                "Change step_s or duration_h.",
+            )
         return self
 
 
@@ -138,8 +175,12 @@ class DatabaseSpec(FileSpec):
             other_when(lambda value: isinstance(value, dict)),
         ]
         | None
-    ) = key("Rows to keep: a condition such as dam_height_m < 15, or values such as {failure_mode: OT}.", None)
-    max_formation_time_h: Number | None = key("Leaves out longer times, but not the rest of their rows.", None, gt=0)
+    ) = key(
+        "Rows to keep: a condition such as dam_height_m < 15, or values such as {failure_mode: OT}.", None
+    )
+    max_formation_time_h: Number | None = key(
+        "Leaves out longer times, but not the rest of their rows.", None, gt=0
+    )
     correlated: bool = key("Carry over the correlations of the logarithms.", False)
 
 
@@ -157,7 +198,9 @@ class BreachModelSpec(Spec):
     dam: DamSpec = key("The embankment.")
     reservoir: ReservoirSpec = key("The water behind it.")
     breach: BreachSpec = key("How it fails.", {})
-    database: DatabaseSpec | None = key("Fits the parameters that `breach` leaves out to historical failures.", None)
+    database: DatabaseSpec | None = key(
+        "Fits the parameters that `breach` leaves out to historical failures.", None
+    )
     tailwater: RatingSpec | None = key("Level below the dam against the outflow.", None)
     downstream: list[ReachSpec] = key("Reaches to route the wave through, in order.", [], max_length=100)
     simulation: SimulationSpec = key("Time stepping.", {})
@@ -176,7 +219,9 @@ class ClassesSpec(Spec):
 
 class ConvergenceSpec(Spec):
     replicates: Count = key("Independent repeats of the sampling.", 10, ge=3, le=1000)
-    samples: Count | None = key("Samples in each; those of `uncertainty` if left out.", None, ge=10, le=MAX_SAMPLES)
+    samples: Count | None = key(
+        "Samples in each; those of `uncertainty` if left out.", None, ge=10, le=MAX_SAMPLES
+    )
 
 
 class ExportSpec(Spec):
@@ -188,13 +233,17 @@ class BreachStudy(BreachModelSpec, ModelStudy):
     kind: Literal["breach"]
     standard: StandardSpec = key("The standard breach to compare with; that of HQ 60-00-00 by default.", {})
     formation_classes: ClassesSpec | None = key("Group the samples by formation time.", None)
-    convergence: ConvergenceSpec | None = key("How the mean and the sd of the peak settle with the sample count.", None)
+    convergence: ConvergenceSpec | None = key(
+        "How the mean and the sd of the peak settle with the sample count.", None
+    )
     export: ExportSpec | None = key("Hydrographs to paste into HEC-RAS or HEC-HMS.", None)
     hindcast: bool = key("Also run the model on the historical failures.", False)
 
     @model_validator(mode="after")
     def _has_samples(self) -> Self:
         for name in ("formation_classes", "convergence"):
-            if getattr(self, name) and (self.uncertainty is None or self.uncertainty.design == "point_estimate"):
+            if getattr(self, name) and (
+                self.uncertainty is None or self.uncertainty.design == "point_estimate"
+            ):
                 raise Invalid("this needs samples", "Add `uncertainty` with a sampling design.", name)
         return self

@@ -19,14 +19,20 @@ from relia_cli.result import Findings, Table
 
 _CURVE_POINTS = 80
 _METHOD = (
-    "Breach: a trapezoid grows from the crest to the final floor and passes the flow of a broad-crested weir, "
+    "Breach: a trapezoid grows from the crest to the final floor and "
+    "passes the flow of a broad-crested weir, "
     "while the reservoir drains level (Bennani 2016). "
 )
 
 
 def standard_dams(spec: StandardSpec, nominal: Dams) -> Dams:
     width = spec.width_ratio * nominal.height_m
-    return replace(nominal, bottom_width_m=width, side_slope=spec.side_slope, formation_time_s=3600 * spec.formation_time_h)
+    return replace(
+        nominal,
+        bottom_width_m=width,
+        side_slope=spec.side_slope,
+        formation_time_s=3600 * spec.formation_time_h,
+    )
 
 
 def sampled_parameters(model: BreachModel, inputs: Samples) -> dict[str, FloatArray]:
@@ -38,36 +44,55 @@ def sampled_parameters(model: BreachModel, inputs: Samples) -> dict[str, FloatAr
     }
 
 
-def compare(study: BreachStudy, model: BreachModel, standard: Dams, nominal: Runs, samples: Runs | None) -> Findings:
+def compare(
+    study: BreachStudy, model: BreachModel, standard: Dams, nominal: Runs, samples: Runs | None
+) -> Findings:
     outcome = simulate(standard)
     faults = outcome_faults(standard, outcome)
     peak = None if faults else float(outcome.peak_m3s[0])
-    results: dict[str, Any] = {"peak_m3s": peak, "peak_time_h": None if faults else outcome.peak_time_s[0] / 3600, **dict(study.standard)}
+    results: dict[str, Any] = {
+        "peak_m3s": peak,
+        "peak_time_h": None if faults else outcome.peak_time_s[0] / 3600,
+        **dict(study.standard),
+    }
     found = Findings(results={"standard": results}, headlines=["standard.peak_m3s"])
     found.failures += [f"the standard breach: {fault.problem()}" for fault in faults]
     described = (
-        f"The standard breach (width {number(study.standard.width_ratio)} x height, side slope {number(study.standard.side_slope)}, "
+        f"The standard breach (width {number(study.standard.width_ratio)} x height, "
+        f"side slope {number(study.standard.side_slope)}, "
         f"{number(60 * study.standard.formation_time_h)} min) peaks at {number(peak, 'm³/s')}"
     )
     if samples is None:
         at = nominal.outputs.row(0)
-        found.say(f"At the nominal inputs the outflow peaks at {number(at['peak_m3s'], 'm³/s')}, after {number(at['peak_time_h'], 'h', 3)}.")
+        found.say(
+            f"At the nominal inputs the outflow peaks at {number(at['peak_m3s'], 'm³/s')}, "
+            f"after {number(at['peak_time_h'], 'h', 3)}."
+        )
         found.say(f"{described}.")
     else:
         ordered = np.sort(samples.outputs["peak_m3s"])
         low, median, high, rare = (sorted_quantile(ordered, share) for share in (0.05, 0.5, 0.95, 0.99))
         found.say(
-            f"The peak outflow has a median of {number(median, 'm³/s')}. Nine samples in ten lie from {span([low, high], 'm³/s')}, "
+            f"The peak outflow has a median of {number(median, 'm³/s')}. "
+            f"Nine samples in ten lie from {span([low, high], 'm³/s')}, "
             f"and one in a hundred is above {number(rare, 'm³/s')}."
         )
         if peak is not None:
             results |= _exceedances(study, model, samples, peak)
-            found.say(f"{described}, and {percent(results['exceedance_probability'])} of the sampled peaks exceed it.")
+            found.say(
+                f"{described}, and {percent(results['exceedance_probability'])} "
+                "of the sampled peaks exceed it."
+            )
             found.headlines.append("standard.exceedance_probability")
         _add_exceedance_curve(found, ordered, peak)
     found.warnings += _doubts(study, model, nominal)
     found.method.append(
-        _METHOD + ("Explicit steps, as in that thesis." if standard.is_explicit else "Runge-Kutta steps with error control give the peak within 0.1%.")
+        _METHOD
+        + (
+            "Explicit steps, as in that thesis."
+            if standard.is_explicit
+            else "Runge-Kutta steps with error control give the peak within 0.1%."
+        )
     )
     return found
 
@@ -76,11 +101,16 @@ def _exceedances(study: BreachStudy, model: BreachModel, samples: Runs, peak: fl
     count, limits = samples.inputs.size, dict(study.standard)
 
     def chance(hits: int) -> dict[str, Any]:
-        return {"exceedance_probability": hits / count, "exceedance_probability_interval": share_interval(hits, count, study.confidence)}
+        return {
+            "exceedance_probability": hits / count,
+            "exceedance_probability_interval": share_interval(hits, count, study.confidence),
+        }
 
     hits = dict.fromkeys(limits, 0)
     for start in range(0, count, 8 * BLOCK_SIZE):
-        for name, values in sampled_parameters(model, samples.inputs.take(slice(start, start + 8 * BLOCK_SIZE))).items():
+        for name, values in sampled_parameters(
+            model, samples.inputs.take(slice(start, start + 8 * BLOCK_SIZE))
+        ).items():
             hits[name] += int(np.count_nonzero(values > limits[name] * (1 + 1e-12)))
     above = int(np.count_nonzero(samples.outputs["peak_m3s"] > peak * (1 + 1e-12)))
     return chance(above) | {"parameters": {name: chance(hits[name]) for name in limits}}
@@ -90,7 +120,9 @@ def _add_exceedance_curve(found: Findings, ordered: FloatArray, standard_peak: f
     if len(ordered) < 100 or ordered[0] == ordered[-1]:
         return
     chances = np.geomspace(0.999, max(10 / len(ordered), 1e-5), _CURVE_POINTS)
-    found.tables["peak_exceedance"] = Table({"exceedance": chances, "peak_m3s": [sorted_quantile(ordered, 1 - chance) for chance in chances]})
+    found.tables["peak_exceedance"] = Table(
+        {"exceedance": chances, "peak_m3s": [sorted_quantile(ordered, 1 - chance) for chance in chances]}
+    )
     found.figures.append(
         Figure(
             "peak_exceedance",
@@ -108,27 +140,47 @@ def _doubts(study: BreachStudy, model: BreachModel, nominal: Runs) -> list[str]:
     if dams.is_explicit:
         accurate = float(simulate(replace(dams, is_explicit=False)).peak_m3s[0])
         if abs(at["peak_m3s"] - accurate) > 0.02 * accurate:
-            doubts.append(f"The explicit scheme gives a nominal peak of {number(at['peak_m3s'], 'm³/s')}, but the converged one is {number(accurate, 'm³/s')}. Lower step_s.")
-    if at["peak_time_h"] >= study.simulation.duration_h * (1 - 1e-9) or (at.get("breached") == 0 and _still_rises(dams)):
-        doubts.append("The flow or the level still rises when the simulation ends. Lengthen simulation.duration_h.")
+            doubts.append(
+                f"The explicit scheme gives a nominal peak of {number(at['peak_m3s'], 'm³/s')}, "
+                f"but the converged one is {number(accurate, 'm³/s')}. Lower step_s."
+            )
+    if at["peak_time_h"] >= study.simulation.duration_h * (1 - 1e-9) or (
+        at.get("breached") == 0 and _still_rises(dams)
+    ):
+        doubts.append(
+            "The flow or the level still rises when the simulation ends. Lengthen simulation.duration_h."
+        )
     if at["peak_m3s"] == 0 and "breached" not in at:
         doubts.append("No water leaves at the nominal inputs. Check freeboard_m and the size of the breach.")
     top_width = float(dams.column(dams.bottom_width_m + 2 * dams.side_slope * dams.height_m)[0])
     if model.spec.dam.crest_length_m and top_width > model.spec.dam.crest_length_m(nominal.inputs)[0]:
-        doubts.append(f"The nominal breach is {number(top_width, 'm')} wide at the top, more than the dam is long.")
-    crest, trigger = float(dams.crest_m[0]), float(dams.column(dams.trigger_level_m)[0])
-    levels = {"breach.trigger_level_m": trigger} if np.isfinite(trigger) else {}
-    if np.any(dams.spillway_capacity) or len(dams.spillway_rating[0]):
-        levels["The spillway"] = [*dams.spillway_rating[0][:1], dams.column(dams.spillway_level_m)[0]][0]
-    levels |= {"The tailwater": level for level in dams.tailwater_rating[1][:1]}
-    height = float(dams.column(dams.height_m)[0])
-    return doubts + [
-        f"{name} lies at {level:g} m, far from the crest at {crest:.6g} m. Levels are on the datum of the storage curve."
-        for name, level in levels.items()
+        doubts.append(
+            f"The nominal breach is {number(top_width, 'm')} wide at the top, more than the dam is long."
+        )
+    return doubts + _datum_doubts(dams)
+
+
+def _datum_doubts(dams: Dams) -> list[str]:
+    crest, height, trigger, weir = (
+        float(dams.column(value)[0])
+        for value in (dams.crest_m, dams.height_m, dams.trigger_level_m, dams.spillway_level_m)
+    )
+    levels = {
+        "breach.trigger_level_m": [trigger] if np.isfinite(trigger) else [],
+        "The spillway": [weir] if np.any(dams.spillway_capacity) else dams.spillway_rating[0][:1],
+        "The tailwater": dams.tailwater_rating[1][:1],
+    }
+    return [
+        f"{name} lies at {level:g} m, far from the crest at {crest:.6g} m. "
+        "Levels are on the datum of the storage curve."
+        for name, given in levels.items()
+        for level in given
         if not crest - 2 * height <= level <= crest + height / 2
     ]
 
 
 def _still_rises(dams: Dams) -> bool:
     volumes = simulate(dams, traced=True).volumes_m3[0]
-    return bool(volumes[-1] >= volumes.max() and volumes[-1] - volumes[-len(volumes) // 10] > 1e-3 * np.ptp(volumes))
+    return bool(
+        volumes[-1] >= volumes.max() and volumes[-1] - volumes[-len(volumes) // 10] > 1e-3 * np.ptp(volumes)
+    )

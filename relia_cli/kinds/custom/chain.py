@@ -48,7 +48,10 @@ class Chain:
     def outputs(self) -> tuple[Output, ...]:
         """The last step's first."""
         return tuple(
-            replace(output, name=step.names[output.name]) for step in reversed(self.steps) for output in step.model.outputs if output.name in step.names
+            replace(output, name=step.names[output.name])
+            for step in reversed(self.steps)
+            for output in step.model.outputs
+            if output.name in step.names
         )
 
     @property

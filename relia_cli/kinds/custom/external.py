@@ -35,13 +35,25 @@ def python_step(spec: PythonSpec, context: Context) -> PythonFunction:
             raise InputError("names no function", "Write it as dike.py:overtopping.")
         source = context.read(module) if module.endswith(".py") else None
     _read_all(spec.depends_on, context)
-    return PythonFunction(module, source, function, context.folder.absolute(), tuple(spec.inputs), tuple(spec.outputs), spec.vectorized)
+    return PythonFunction(
+        module,
+        source,
+        function,
+        context.folder.absolute(),
+        tuple(spec.inputs),
+        tuple(spec.outputs),
+        spec.vectorized,
+    )
 
 
 def command_step(spec: CommandSpec, context: Context) -> Program:
     _require_consent(context)
     words = (part for word in spec.run for part in (word, word.partition("=")[2]))
-    named = [word for word in words if word != spec.output_file and word not in spec.templates and _is_file(word, context)]
+    named = [
+        word
+        for word in words
+        if word != spec.output_file and word not in spec.templates and _is_file(word, context)
+    ]
     files = {name: context.read(name) for name in named} | _read_all(spec.depends_on, context)
     templates = _templates(spec, context)
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in (files | templates).items()}
@@ -51,7 +63,10 @@ def command_step(spec: CommandSpec, context: Context) -> Program:
     cache, folder = Cache(context.cache_dir), context.folder.absolute()
     context.warnings += filter(None, [cache.fault()])
     if spec.on_failure:
-        context.warnings.append(f"A failed run of {spec.run[0]} counts as on_failure says; the output run_failed is 1 for those runs.")
+        context.warnings.append(
+            f"A failed run of {spec.run[0]} counts as on_failure says; "
+            "the output run_failed is 1 for those runs."
+        )
     return Program(
         tuple(spec.run),
         tuple(spec.inputs),
@@ -76,7 +91,10 @@ def _is_file(name: str, context: Context) -> bool:
 def _program_hash(name: str, context: Context) -> str:
     found = shutil.which(name) if os.sep not in name and "\0" not in name else None
     if found is None:
-        raise InputError("no such program is on the PATH or in the study's folder", "Give the program and each argument as items of their own: [python3, model.py].")
+        raise InputError(
+            "no such program is on the PATH or in the study's folder",
+            "Give the program and each argument as items of their own: [python3, model.py].",
+        )
     context.programs[found] = hashlib.sha256(Path(found).read_bytes()).hexdigest()
     return context.programs[found]
 
@@ -91,5 +109,7 @@ def _templates(spec: CommandSpec, context: Context) -> dict[str, bytes]:
             templates[target] = context.read(source)
             for name in (match.decode() for match in PLACEHOLDER.findall(templates[target])):
                 if name not in spec.inputs:
-                    raise InputError(f"the template uses {name}, which is none of the inputs", suggest(name, spec.inputs))
+                    raise InputError(
+                        f"the template uses {name}, which is none of the inputs", suggest(name, spec.inputs)
+                    )
     return templates

@@ -21,7 +21,9 @@ STUDY = CustomStudy
 
 def prepare(study: CustomStudy, context: Context) -> Solve:
     if not study.steps and not any(getattr(study, question) for question in QUESTIONS):
-        raise InputError("the study has nothing to compute", f"Add steps, or a question: {', '.join(QUESTIONS)}.")
+        raise InputError(
+            "the study has nothing to compute", f"Add steps, or a question: {', '.join(QUESTIONS)}."
+        )
     return partial(_solve, Inquiry.prepare(study, context, partial(_build_chain, study)))
 
 
@@ -31,7 +33,10 @@ def _solve(inquiry: Inquiry[Chain], resources: Resources) -> Findings:
 
 def _build_chain(study: CustomStudy, scope: Scope) -> Chain:
     problems, steps = Problems(), list[Step]()
-    own_names = {*study.variables, *(_prefix(spec) + name for spec in study.steps for name in _named_outputs(spec))}
+    own_names = {
+        *study.variables,
+        *(_prefix(spec) + name for spec in study.steps for name in _named_outputs(spec)),
+    }
     for index, spec in enumerate(study.steps):
         step_type = next(name for name in STEP_TYPES if getattr(spec, name) is not None)
         # Also known after a fault, so that later steps are not blamed for it.
@@ -40,12 +45,20 @@ def _build_chain(study: CustomStudy, scope: Scope) -> Chain:
             step = _build_step(spec, scope.section(("steps", index, step_type), _prefix(spec)))
             if not outputs:
                 hidden = [name for name in step.names.values() if name in own_names]
-                scope.context.warnings += [f"{name} is your own name, so the built-in output of that name is left out." for name in hidden]
-                step = replace(step, names={own: name for own, name in step.names.items() if name not in hidden})
+                scope.context.warnings += [
+                    f"{name} is your own name, so the built-in output of that name is left out."
+                    for name in hidden
+                ]
+                step = replace(
+                    step, names={own: name for own, name in step.names.items() if name not in hidden}
+                )
             outputs = list(step.names.values())
             for name in outputs:
                 if name in scope.names:
-                    raise InputError(f"{name} already names a variable or an earlier output", "Rename it, or give the step a name to prefix its outputs.")
+                    raise InputError(
+                        f"{name} already names a variable or an earlier output",
+                        "Rename it, or give the step a name to prefix its outputs.",
+                    )
             steps.append(step)
         scope.outputs += outputs
     problems.raise_any()
@@ -66,8 +79,16 @@ def _build_step(spec: StepSpec, scope: Scope) -> Step:
     model, external = _build_model(spec, scope), spec.python or spec.command
     for name in external.inputs if external else ():
         if name not in scope.names:
-            raise InputError(f"{name} is neither a variable nor an earlier output", suggest(name, scope.names), key=("inputs",))
-    return Step(model, {output.name: scope.prefix + output.name for output in model.outputs}, tuple(external.inputs) if external else ())
+            raise InputError(
+                f"{name} is neither a variable nor an earlier output",
+                suggest(name, scope.names),
+                key=("inputs",),
+            )
+    return Step(
+        model,
+        {output.name: scope.prefix + output.name for output in model.outputs},
+        tuple(external.inputs) if external else (),
+    )
 
 
 def _build_model(spec: StepSpec, scope: Scope) -> Model:

@@ -9,11 +9,15 @@ from relia_cli.questions.spec import ModelStudy
 from relia_cli.study.spec import Count, Expression, Invalid, Name, Number, OneOrMore, Spec, Text, key, one_of
 
 STEP_TYPES = ("formulas", "python", "command", "breach", "acb", "lake")
-_SAME_NAMES = BeforeValidator(lambda value: {str(name): name for name in value} if isinstance(value, list) else value)
+_SAME_NAMES = BeforeValidator(
+    lambda value: {str(name): name for name in value} if isinstance(value, list) else value
+)
 
 
 class _ExternalSpec(Spec):
-    inputs: Annotated[list[Name], OneOrMore] = key("Variables and earlier outputs that it gets.", min_length=1)
+    inputs: Annotated[list[Name], OneOrMore] = key(
+        "Variables and earlier outputs that it gets.", min_length=1
+    )
     outputs: Annotated[list[Name], OneOrMore] = key("What it gives back.", min_length=1)
     depends_on: Annotated[list[Text], OneOrMore] = key("Further files that decide its answers.", [])
 
@@ -27,14 +31,22 @@ class CommandSpec(_ExternalSpec):
     run: list[Text] = key("The program and its arguments. No shell is involved.", min_length=1)
     timeout_s: Number = key("Longest time for one start of the program.", 3600, gt=0, le=1e7)
     batch_size: Count = key("Samples for each start, without templates or output_file.", 20, ge=1, le=100_000)
-    templates: Annotated[dict[str, Text], _SAME_NAMES] = key("File to write in a fresh folder: its template, with {{input}} in it.", {})
+    templates: Annotated[dict[str, Text], _SAME_NAMES] = key(
+        "File to write in a fresh folder: its template, with {{input}} in it.", {}
+    )
     output_file: Text | None = key("File in that folder with the outputs, instead of standard output.", None)
-    on_failure: dict[Name, Number] | None = key("Outputs to count for a failed run, instead of stopping.", None)
+    on_failure: dict[Name, Number] | None = key(
+        "Outputs to count for a failed run, instead of stopping.", None
+    )
 
     @model_validator(mode="after")
     def _counts_every_output(self) -> Self:
         if self.on_failure is not None and set(self.on_failure) != set(self.outputs):
-            raise Invalid("needs a value for each output, and for no other name", f"Give {', '.join(self.outputs)}.", "on_failure")
+            raise Invalid(
+                "needs a value for each output, and for no other name",
+                f"Give {', '.join(self.outputs)}.",
+                "on_failure",
+            )
         return self
 
 
@@ -55,4 +67,6 @@ class StepSpec(Spec):
 
 class CustomStudy(ModelStudy):
     kind: Literal["custom"]
-    steps: list[StepSpec] = key("Run in order; each can use the variables and every earlier output.", [], max_length=500)
+    steps: list[StepSpec] = key(
+        "Run in order; each can use the variables and every earlier output.", [], max_length=500
+    )

@@ -20,7 +20,13 @@ def prepare(study: ExtremesStudy, context: Context) -> Solve:
 
 
 def _solve(study: ExtremesStudy, record: Record, resources: Resources) -> Findings:
-    analysis = analyse(study, record, study.seed, study.confidence, max(study.return_periods) if resources.wants_tables else None)
+    analysis = analyse(
+        study,
+        record,
+        study.seed,
+        study.confidence,
+        max(study.return_periods) if resources.wants_tables else None,
+    )
     presentation.summarise(analysis, study.confidence)
     if resources.wants_tables:
         presentation.draw(analysis, study.confidence)

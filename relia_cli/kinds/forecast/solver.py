@@ -17,18 +17,26 @@ STUDY = ForecastStudy
 def prepare(study: ForecastStudy, context: Context) -> Solve:
     errors = read_errors(study, context)
     if len(errors) < 2 and (study.performance.formulas or study.performance.resistance):
-        raise InputError("performance functions need two errors", "Add one, or remove this.", key=("performance",))
+        raise InputError(
+            "performance functions need two errors", "Add one, or remove this.", key=("performance",)
+        )
     for name, formula in study.performance.formulas.items():
         with under("performance", "formulas", name):
             check_names(formula, ["r", "f", "resistance", *list(errors)[:2]])
             if formula.is_condition:
-                raise InputError("a performance function is a margin, not a condition", "Write resistance minus load.")
+                raise InputError(
+                    "a performance function is a margin, not a condition", "Write resistance minus load."
+                )
     return partial(_solve, study, errors, correlation_matrix(study, errors, context))
 
 
-def _solve(study: ForecastStudy, errors: dict[str, Error], correlation: FloatArray, resources: Resources) -> Findings:
+def _solve(
+    study: ForecastStudy, errors: dict[str, Error], correlation: FloatArray, resources: Resources
+) -> Findings:
     found = single.assess(study, errors)
     if len(errors) > 1:
         found.extend(together.assess(errors, correlation))
-        found.extend(performance.assess(study, dict(list(errors.items())[:2]), float(correlation[0, 1]), resources))
+        found.extend(
+            performance.assess(study, dict(list(errors.items())[:2]), float(correlation[0, 1]), resources)
+        )
     return found

@@ -1,6 +1,7 @@
 """The floods of a study: listed, read from a file, or found in the record."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,7 +35,11 @@ def find_floods(study: Gr3Study, record: Record, parameters: int, context: Conte
         if spec.detect:
             floods = _detected(spec.detect, study, record, context)
         else:
-            floods = _from_file(spec, record, parameters, context) if spec.file else _listed(spec, record, parameters)
+            floods = (
+                _from_file(spec, record, parameters, context)
+                if spec.file
+                else _listed(spec, record, parameters)
+            )
         for role in ROLES:
             if (count := sum(flood.role == role for flood in floods)) <= parameters:
                 raise InputError(
@@ -49,8 +54,15 @@ def find_floods(study: Gr3Study, record: Record, parameters: int, context: Conte
 def _checked(role: str, span: tuple[str, str], record: Record, parameters: int) -> Flood:
     flood = Flood(role, *record.span(span))
     flow = record.flow[flood.steps]
-    if np.count_nonzero(~np.isnan(flow)) <= parameters + 1 or np.isnan(flow[0]) or np.nanmax(flow) == np.nanmin(flow):
-        message = f"the event from {span[0]} needs flow at its first step, and more than {parameters + 1} observed flows that vary"
+    if (
+        np.count_nonzero(~np.isnan(flow)) <= parameters + 1
+        or np.isnan(flow[0])
+        or np.nanmax(flow) == np.nanmin(flow)
+    ):
+        message = (
+            f"the event from {span[0]} needs flow at its first step, "
+            f"and more than {parameters + 1} observed flows that vary"
+        )
         raise InputError(message, "Move or lengthen it.")
     return flood
 
@@ -68,9 +80,14 @@ def _listed(spec: EventsSpec, record: Record, parameters: int) -> list[Flood]:
 def _from_file(spec: EventsSpec, record: Record, parameters: int, context: Context) -> list[Flood]:
     table, floods = context.table(spec), []
     if table.size > 2 * MAX_EVENTS:
-        raise table.fault(None, f"the table is over the limit of {2 * MAX_EVENTS:,} events", "Keep the largest.")
+        raise table.fault(
+            None, f"the table is over the limit of {2 * MAX_EVENTS:,} events", "Keep the largest."
+        )
     ends = [table.dates(name) for name in ("start", "end")]
-    shifts = [np.timedelta64(0 if dates.offset_s is None else (record.timeline.offset_s or 0) - dates.offset_s, "s") for dates in ends]
+    shifts = [
+        np.timedelta64(0 if dates.offset_s is None else (record.timeline.offset_s or 0) - dates.offset_s, "s")
+        for dates in ends
+    ]
     texts = iso(np.concatenate([dates.times + shift for dates, shift in zip(ends, shifts, strict=True)]))
     for row, role in enumerate(table.texts("role")):
         try:
@@ -86,10 +103,18 @@ def _detected(spec: DetectSpec, study: Gr3Study, record: Record, context: Contex
     before = record.steps_in(spec.before_d) if spec.before_d else max(record.steps_in(2), 6)
     after = record.steps_in(spec.after_d) if spec.after_d else max(record.steps_in(5), 14)
     if before + after < 6:
-        raise InputError("the floods would have fewer than 7 steps", "Lengthen before_d or after_d.", key=("detect",))
-    count = spec.count or min(max(round(_FLOODS_A_YEAR * len(record.flow) / record.steps_in(365.25)), _FEWEST_DETECTED), MAX_EVENTS)
+        raise InputError(
+            "the floods would have fewer than 7 steps", "Lengthen before_d or after_d.", key=("detect",)
+        )
+    count = spec.count or min(
+        max(round(_FLOODS_A_YEAR * len(record.flow) / record.steps_in(365.25)), _FEWEST_DETECTED), MAX_EVENTS
+    )
     # The soil needs its warm-up, but a short record cannot spare a whole year.
-    earliest = 0 if study.initial_soil_fill is not None else min(record.steps_in(study.warm_up_d), len(record.flow) // 5)
+    earliest = (
+        0
+        if study.initial_soil_fill is not None
+        else min(record.steps_in(study.warm_up_d), len(record.flow) // 5)
+    )
     spans = largest_floods(record.flow, count, before, after, earliest)
     if spec.count and len(spans) < count:
         context.warnings.append(f"The record holds only {len(spans)} separate floods, not {count}.")
@@ -103,9 +128,17 @@ def _doubts(floods: list[Flood], record: Record) -> list[str]:
         return f"{record.time_of(flood.first)} (peak on {record.time_of(peak)[:10]})"
 
     doubts = []
-    if dry := [flood for flood in floods if np.nansum(record.flow[flood.steps]) > record.rain[flood.steps].sum()]:
-        doubts.append(f"{len(dry)} event(s) have more runoff than rain, so rain may be missing and stored as zero: {', '.join(map(named, dry))}.")
+    if dry := [
+        flood for flood in floods if np.nansum(record.flow[flood.steps]) > record.rain[flood.steps].sum()
+    ]:
+        doubts.append(
+            f"{len(dry)} event(s) have more runoff than rain, so rain may be missing and stored as zero: "
+            f"{', '.join(map(named, dry))}."
+        )
     ordered = sorted(floods, key=lambda flood: flood.first)
-    if shared := [later for earlier, later in zip(ordered, ordered[1:], strict=False) if later.first < earlier.last]:
-        doubts.append(f"These events overlap the one before, so they are not independent: {', '.join(map(named, shared))}.")
+    if shared := [later for earlier, later in pairwise(ordered) if later.first < earlier.last]:
+        doubts.append(
+            "These events overlap the one before, so they are not independent: "
+            f"{', '.join(map(named, shared))}."
+        )
     return doubts

@@ -33,29 +33,50 @@ class Record:
         return round(days * 24 / self.step_h)
 
     def span(self, span: Span) -> tuple[int, int]:
-        """The first and the last step from one time to another. An end without a time of day takes that whole day."""
+        """The first and the last step from one time to another.
+
+        An end without a time of day takes that whole day.
+        """
         times, moments = self.timeline.times, []
         for index, text in enumerate(span):
             try:
                 moments.append(self.timeline.moment(text))
             except ValueError as error:
-                raise InputError(f"this {error}", "Write it as 2012-05-23 or 2012-05-23T18:00.", key=(index,)) from None
+                raise InputError(
+                    f"this {error}", "Write it as 2012-05-23 or 2012-05-23T18:00.", key=(index,)
+                ) from None
         start, end = moments
-        if start < times[0].astype("datetime64[D]" if len(span[0]) <= 10 else "datetime64[s]") or end > times[-1] or end <= start:
+        if (
+            start < times[0].astype("datetime64[D]" if len(span[0]) <= 10 else "datetime64[s]")
+            or end > times[-1]
+            or end <= start
+        ):
             fault = "ends before it starts" if end <= start else "lies outside the record"
-            raise InputError(f"{span[0]} to {span[1]} {fault}", f"The record runs from {self.time_of(0)} to {self.time_of(-1)}.")
+            raise InputError(
+                f"{span[0]} to {span[1]} {fault}",
+                f"The record runs from {self.time_of(0)} to {self.time_of(-1)}.",
+            )
         end += np.timedelta64(86_399 if len(span[1]) <= 10 else 0, "s")
         return int(np.searchsorted(times, start)), int(np.searchsorted(times, end, "right")) - 1
 
     def flood(self, first: int, last: int, study: Gr3Study) -> Episode:
         steps = slice(first, last + 1)
         warm_up = self.net_rain[max(first - self.steps_in(study.warm_up_d), 0) : first]
-        return Episode(self.net_rain[steps], self.flow[steps], float(self.flow[first]), warm_up if study.initial_soil_fill is None else study.initial_soil_fill)
+        return Episode(
+            self.net_rain[steps],
+            self.flow[steps],
+            float(self.flow[first]),
+            warm_up if study.initial_soil_fill is None else study.initial_soil_fill,
+        )
 
     def from_start(self, first: int, last: int, study: Gr3Study) -> Episode:
         """A continuous run up to `last`, scored from `first`."""
         observed = np.where(np.arange(last + 1) < first, np.nan, self.flow[: last + 1])
-        return Episode(self.net_rain[: last + 1], observed, fill=CONTINUOUS_FILL if study.initial_soil_fill is None else study.initial_soil_fill)
+        return Episode(
+            self.net_rain[: last + 1],
+            observed,
+            fill=CONTINUOUS_FILL if study.initial_soil_fill is None else study.initial_soil_fill,
+        )
 
 
 def read_record(study: Gr3Study, context: Context) -> Record:
@@ -64,19 +85,34 @@ def read_record(study: Gr3Study, context: Context) -> Record:
         table = context.table(spec)
     time = time_column(table, spec.time)
     if time is None or table.size < _FEWEST_STEPS:
-        raise table.fault(None, f"the record needs a column of times and at least {_FEWEST_STEPS} rows", "`relia inspect` shows how the file is read.")
+        raise table.fault(
+            None,
+            f"the record needs a column of times and at least {_FEWEST_STEPS} rows",
+            "`relia inspect` shows how the file is read.",
+        )
     ordered, columns = timeline(table, time), []
     with problems.gather():
         step_h = _even_step_h(table, ordered, study.model)
     for name, may_have_gaps in ((spec.rain_mm, False), (spec.pet_mm, False), (spec.discharge_m3s, True)):
         with problems.gather():
-            is_needless = may_have_gaps and study.is_continuous and not study.periods and "discharge_m3s" not in spec.model_fields_set and not table.find(name)
-            columns.append(np.full(table.size, np.nan) if is_needless else _amounts(table, name, ordered, may_have_gaps))
+            is_needless = (
+                may_have_gaps
+                and study.is_continuous
+                and not study.periods
+                and "discharge_m3s" not in spec.model_fields_set
+                and not table.find(name)
+            )
+            columns.append(
+                np.full(table.size, np.nan) if is_needless else _amounts(table, name, ordered, may_have_gaps)
+            )
     problems.raise_any()
     (rain, evaporation, flow), to_m3s = columns, study.catchment.area_km2 / (3.6 * step_h)
     is_seen = ~np.isnan(flow)
     if flow[is_seen].sum() / to_m3s > rain[is_seen].sum():
-        context.warnings.append("Over the whole record more water runs off than rain falls. Check catchment.area_km2 and the units.")
+        context.warnings.append(
+            "Over the whole record more water runs off than rain falls. "
+            "Check catchment.area_km2 and the units."
+        )
     return Record(ordered, step_h, rain, rain - evaporation, flow / to_m3s, to_m3s)
 
 
@@ -85,10 +121,21 @@ def _even_step_h(table: DataTable, ordered: Timeline, model: str) -> float:
     step_h = float(np.median(steps))
     if len(uneven := np.flatnonzero(steps != step_h)):
         before, after = iso(ordered.times[uneven[0] : uneven[0] + 2])
-        message = f"the step is uneven: {steps[uneven[0]]:g} h from {before} to {after}, where it is mostly {step_h:g} h"
-        raise table.fault(ordered.rows[uneven[0] + 1], message, "Add the rows that are missing; flow may be left empty, rain may not.")
+        message = (
+            f"the step is uneven: {steps[uneven[0]]:g} h from {before} to {after}, "
+            f"where it is mostly {step_h:g} h"
+        )
+        raise table.fault(
+            ordered.rows[uneven[0] + 1],
+            message,
+            "Add the rows that are missing; flow may be left empty, rain may not.",
+        )
     if step_h != _STEPS_H.get(model, step_h):
-        raise InputError(f"{model} is made for steps of {_STEPS_H[model]} h, and the record's are {step_h:g} h", "Use gr3, which takes any step.", key=("model",))
+        raise InputError(
+            f"{model} is made for steps of {_STEPS_H[model]} h, and the record's are {step_h:g} h",
+            "Use gr3, which takes any step.",
+            key=("model",),
+        )
     return step_h
 
 
@@ -97,6 +144,14 @@ def _amounts(table: DataTable, name: str, ordered: Timeline, may_have_gaps: bool
     if len(wrong := np.flatnonzero(values < 0 if may_have_gaps else ~(values >= 0))):
         step, when = wrong[0], iso(ordered.times[wrong[:1]])[0]
         if np.isnan(values[step]):
-            raise table.fault(ordered.rows[step], f"{name} is missing at {when}", "Fill the gap: the stores cannot run through it.")
-        raise table.fault(ordered.rows[step], f"{name} is negative at {when} ({values[step]:g})", "Correct it, or list that code under data.missing.")
+            raise table.fault(
+                ordered.rows[step],
+                f"{name} is missing at {when}",
+                "Fill the gap: the stores cannot run through it.",
+            )
+        raise table.fault(
+            ordered.rows[step],
+            f"{name} is negative at {when} ({values[step]:g})",
+            "Correct it, or list that code under data.missing.",
+        )
     return values

@@ -19,7 +19,11 @@ _SHORTEST_WARM_UP_D = 180
 def prepare(study: Gr3Study, context: Context) -> Solve:
     record = read_record(study, context)
     model = RunoffModel.named(study.model, record.step_h, study.direct_share)
-    spans = _periods(study, record, context) if study.is_continuous else find_floods(study, record, len(model.parameters), context)
+    spans = (
+        _periods(study, record, context)
+        if study.is_continuous
+        else find_floods(study, record, len(model.parameters), context)
+    )
     return partial(_solve, study, model, record, spans)
 
 
@@ -33,14 +37,21 @@ def _periods(study: Gr3Study, record: Record, context: Context) -> list[Flood]:
                 raise InputError("this period has too few observed flows that vary", "Choose another.")
             periods.append(period)
             if period.first < record.steps_in(_SHORTEST_WARM_UP_D):
-                context.warnings.append(f"The {role} period has little record before it as warm-up, so its score suffers from the starting state.")
+                context.warnings.append(
+                    f"The {role} period has little record before it as warm-up, "
+                    "so its score suffers from the starting state."
+                )
     problems.raise_any()
     if len(periods) == 2 and periods[0].first <= periods[1].last and periods[1].first <= periods[0].last:
-        context.warnings.append("The validation period overlaps the calibration period, so it is no independent test.")
+        context.warnings.append(
+            "The validation period overlaps the calibration period, so it is no independent test."
+        )
     return periods
 
 
-def _solve(study: Gr3Study, model: RunoffModel, record: Record, spans: list[Flood], resources: Resources) -> Findings:
+def _solve(
+    study: Gr3Study, model: RunoffModel, record: Record, spans: list[Flood], resources: Resources
+) -> Findings:
     from relia_cli.kinds.gr3 import continuous, reliability
 
     given = np.array([study.parameters[name] for name in model.names]) if study.parameters else None

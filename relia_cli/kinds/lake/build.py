@@ -20,10 +20,12 @@ _STORM_SERIES = {"surge_m": "sea", "wind_speed_ms": "wind_speed", "wind_directio
 def build_model(unbound: LakeModelSpec, scope: Scope) -> Guarded[LakeModel]:
     spec, problems = scope.bind(unbound), Problems()
     reader, area_table = _SeriesReader(spec.simulation, scope.context), None
-    inflows, measured = {}, dict[str, FloatArray]()
+    inflows, measured = dict[str, FloatArray](), dict[str, FloatArray]()
     if spec.lake.area_table:
         with problems.gather("lake", "area_table"):
-            levels, areas = read_curve(spec.lake.area_table, ("level_m", "area_km2"), scope.context, may_be_flat=True)
+            levels, areas = read_curve(
+                spec.lake.area_table, ("level_m", "area_km2"), scope.context, may_be_flat=True
+            )
             if areas[0] <= 0:
                 raise InputError("an area is 0 or less", "Start the table where the lake has an area.")
             area_table = levels, KM2 * areas
@@ -35,11 +37,16 @@ def build_model(unbound: LakeModelSpec, scope: Scope) -> Guarded[LakeModel]:
     for name, forcing in _STORM_SERIES.items():
         if isinstance(series := getattr(spec.storm, name, None), SeriesSpec):
             with problems.gather("storm", name):
-                measured[forcing] = measured.get(forcing, 0) + reader.at_steps(series, is_angle=forcing == "wind_direction")
+                measured[forcing] = measured.get(forcing, 0) + reader.at_steps(
+                    series, is_angle=forcing == "wind_direction"
+                )
     problems.raise_any()
     period = spec.sea.tide_period_h.given if spec.sea and spec.sea.tide_amplitude_m.given != 0 else None
     if isinstance(period, float) and _STEPS_IN_A_TIDE * spec.simulation.step_min > 60 * period:
-        scope.context.warnings.append(f"Steps of {spec.simulation.step_min:g} min are too coarse to follow the tide. Lower simulation.step_min.")
+        scope.context.warnings.append(
+            f"Steps of {spec.simulation.step_min:g} min are too coarse to follow the tide. "
+            "Lower simulation.step_min."
+        )
     return scope.guard(LakeModel(spec, area_table, inflows, measured))
 
 
@@ -60,10 +67,13 @@ class _SeriesReader:
         # The last value may stand for its own interval, as a daily mean does.
         if hours[0] > middles[0] or 2 * hours[-1] - hours[-2] < middles[-1]:
             raise InputError(
-                f"the series covers days {hours[0] / 24:.4g} to {hours[-1] / 24:.4g} of an event of {self.simulation.duration_d:g}",
+                f"the series covers days {hours[0] / 24:.4g} to {hours[-1] / 24:.4g} "
+                f"of an event of {self.simulation.duration_d:g}",
                 "Extend it, or shorten simulation.duration_d.",
             )
         gaps = np.diff(hours)
         if gaps.max() > 3 * np.median(gaps) and start is not None:
-            self.context.warnings.append(f"{spec.file}: a gap of {gaps.max():g} h is bridged by a straight line.")
+            self.context.warnings.append(
+                f"{spec.file}: a gap of {gaps.max():g} h is bridged by a straight line."
+            )
         return np.interp(middles, hours, np.unwrap(np.radians(values)) if is_angle else values)

@@ -41,18 +41,48 @@ class LakeModel:
         from relia_cli.hydrology.lake.balance import simulate
 
         balance = simulate(self.events(inputs))
-        outputs = {"max_level_m": balance.max_level_m, "max_level_day": balance.max_level_s / DAY_S, "time_above_d": balance.time_above_s / DAY_S}
+        outputs = {
+            "max_level_m": balance.max_level_m,
+            "max_level_day": balance.max_level_s / DAY_S,
+            "time_above_d": balance.time_above_s / DAY_S,
+        }
         faults, key = [], ("lake", "area_table")
         if self.area_table:
             lowest, highest = self.area_table[0][[0, -1]]
-            faults.append(Fault(balance.max_level_m > highest, balance.max_level_m, key, "the lake rises above the table", "Extend it to {:.4g} m at least."))
-            faults.append(Fault(balance.min_level_m < lowest - 1e-9, balance.min_level_m, key, "the lake falls below the table", "Extend it down to {:.4g} m."))
-        return {output.name: outputs[output.name] for output in self.outputs}, self.input_faults(inputs) + occurring(faults, inputs.size)
+            faults.append(
+                Fault(
+                    balance.max_level_m > highest,
+                    balance.max_level_m,
+                    key,
+                    "the lake rises above the table",
+                    "Extend it to {:.4g} m at least.",
+                )
+            )
+            faults.append(
+                Fault(
+                    balance.min_level_m < lowest - 1e-9,
+                    balance.min_level_m,
+                    key,
+                    "the lake falls below the table",
+                    "Extend it down to {:.4g} m.",
+                )
+            )
+        return {output.name: outputs[output.name] for output in self.outputs}, self.input_faults(
+            inputs
+        ) + occurring(faults, inputs.size)
 
     def input_faults(self, inputs: Samples) -> list[Fault]:
-        waves: dict[tuple[str, ...], WaveSpec | None] = {("inflows", name): inflow for name, inflow in self.spec.inflows.items()}
+        waves: dict[tuple[str, ...], WaveSpec | None] = {
+            ("inflows", name): inflow for name, inflow in self.spec.inflows.items()
+        }
         faults = [
-            Fault(wave.top_d(inputs) > wave.duration_d(inputs), wave.duration_d(inputs), (*key, "top_d"), "is longer than the wave's duration of {:.4g} d", "Shorten it.")
+            Fault(
+                wave.top_d(inputs) > wave.duration_d(inputs),
+                wave.duration_d(inputs),
+                (*key, "top_d"),
+                "is longer than the wave's duration of {:.4g} d",
+                "Shorten it.",
+            )
             for key, wave in (waves | {("storm",): self.spec.storm}).items()
             if wave and wave.duration_d
         ]
@@ -64,14 +94,24 @@ class LakeModel:
             return quantity.value(inputs) if isinstance(quantity, Quantity) else default
 
         def wave(spec: WaveSpec) -> Wave:
-            return Wave(DAY_S * value(spec.centre_d), DAY_S * value(spec.duration_d), DAY_S * value(spec.top_d))
+            return Wave(
+                DAY_S * value(spec.centre_d), DAY_S * value(spec.duration_d), DAY_S * value(spec.top_d)
+            )
 
         spec, lake, sea, storm = self.spec, self.spec.lake, self.spec.sea, self.spec.storm
         forcing: dict[str, Any] = {}
         if sea:
-            forcing |= {"sea_level_m": value(sea.mean_level_m), "tide_amplitude_m": value(sea.tide_amplitude_m), "tide_period_s": 3600 * value(sea.tide_period_h)}
+            forcing |= {
+                "sea_level_m": value(sea.mean_level_m),
+                "tide_amplitude_m": value(sea.tide_amplitude_m),
+                "tide_period_s": 3600 * value(sea.tide_period_h),
+            }
         if storm:
-            forcing |= {"storm": wave(storm), "surge_m": value(storm.surge_m), "wind_speed_ms": value(storm.wind_speed_ms)}
+            forcing |= {
+                "storm": wave(storm),
+                "surge_m": value(storm.surge_m),
+                "wind_speed_ms": value(storm.wind_speed_ms),
+            }
             forcing["wind_direction_rad"] = np.radians(value(storm.wind_direction_deg))
         return Events(
             inputs.size,
@@ -80,15 +120,27 @@ class LakeModel:
             KM2 * value(lake.area_km2, 1.0),
             value(lake.initial_level_m),
             value(lake.target_level_m),
-            [Inflow(value(item.base_m3s), value(item.peak_m3s, value(item.base_m3s)), wave(item)) for item in spec.inflows.values()],
             [
-                Sluice(value(item.width_m), value(item.sill_level_m), value(item.coefficient), 1000 * value(item.fetch_km), value(item.depth_m, 1.0), np.radians(value(item.onshore_wind_deg)))
+                Inflow(value(item.base_m3s), value(item.peak_m3s, value(item.base_m3s)), wave(item))
+                for item in spec.inflows.values()
+            ],
+            [
+                Sluice(
+                    value(item.width_m),
+                    value(item.sill_level_m),
+                    value(item.coefficient),
+                    1000 * value(item.fetch_km),
+                    value(item.depth_m, 1.0),
+                    np.radians(value(item.onshore_wind_deg)),
+                )
                 for item in spec.sluices.values()
             ],
             pump_capacity_m3s=value(spec.pumps.capacity_m3s),
             alert_level_m=value(lake.alert_level_m, math.inf),
             area_table=self.area_table,
-            measured_inflows=[(value(spec.inflows[name].scale), series) for name, series in self.measured_inflows.items()],
+            measured_inflows=[
+                (value(spec.inflows[name].scale), series) for name, series in self.measured_inflows.items()
+            ],
             measured=self.measured,
             **forcing,
         )

@@ -10,7 +10,9 @@ from relia_cli.study.quantity import AS_OTHER, AS_QUANTITY, OTHER_IF_MAPPING, No
 from relia_cli.study.spec import MAX_TIME_STEPS, Invalid, Number, Spec, Text, key, one_of
 
 RealOrSeries = Annotated[Annotated[Real, AS_QUANTITY] | Annotated[SeriesSpec, AS_OTHER], OTHER_IF_MAPPING]
-NonNegativeOrSeries = Annotated[Annotated[NonNegative, AS_QUANTITY] | Annotated[SeriesSpec, AS_OTHER], OTHER_IF_MAPPING]
+NonNegativeOrSeries = Annotated[
+    Annotated[NonNegative, AS_QUANTITY] | Annotated[SeriesSpec, AS_OTHER], OTHER_IF_MAPPING
+]
 
 
 class AreaSpec(FileSpec):
@@ -42,7 +44,10 @@ class SimulationSpec(Spec):
     @model_validator(mode="after")
     def _within_limit(self) -> Self:
         if not 1 <= self.steps <= MAX_TIME_STEPS:
-            raise Invalid(f"the duration must hold from 1 to the limit of {MAX_TIME_STEPS:,} steps", "Change step_min or duration_d.")
+            raise Invalid(
+                f"the duration must hold from 1 to the limit of {MAX_TIME_STEPS:,} steps",
+                "Change step_min or duration_d.",
+            )
         return self
 
 
@@ -54,7 +59,11 @@ class WaveSpec(Spec):
     def require_wave(self, is_needed: bool) -> None:
         for name in ("centre_d", "duration_d"):
             if (getattr(self, name) is None) == is_needed:
-                raise Invalid("this is missing" if is_needed else "there is no peak for this to shape", "A wave needs its peak, centre_d and duration_d.", name)
+                raise Invalid(
+                    "this is missing" if is_needed else "there is no peak for this to shape",
+                    "A wave needs its peak, centre_d and duration_d.",
+                    name,
+                )
 
 
 class InflowSpec(WaveSpec, SeriesSpec):
@@ -83,7 +92,10 @@ class StormSpec(WaveSpec):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if any(not isinstance(value, SeriesSpec) and value.given != 0 for value in (self.surge_m, self.wind_speed_ms)):
+        if any(
+            not isinstance(value, SeriesSpec) and value.given != 0
+            for value in (self.surge_m, self.wind_speed_ms)
+        ):
             self.require_wave(is_needed=True)
         return self
 
@@ -130,4 +142,6 @@ class ObservedSpec(AnalysisSpec, RecordSpec):
 class LakeStudy(LakeModelSpec, ModelStudy):
     kind: Literal["lake"]
     observed: ObservedSpec | None = key("Measured levels, fitted directly and shown beside the model.", None)
-    official_levels: list[tuple[Number, Number]] = key("Rows of [return period, level in m] to show beside the model.", [])
+    official_levels: list[tuple[Number, Number]] = key(
+        "Rows of [return period, level in m] to show beside the model.", []
+    )

@@ -32,7 +32,9 @@ def make_law(dist: str, **parameters: Any) -> Law:
         return law
     truncated = Truncated(law, lower, upper)
     message = "leaves nothing of the law", "The parameters describe the law before min and max cut it."
-    mass = _require(truncated.mass > 0, truncated.mass, "min" if np.isfinite(lower).all() else "max", *message)
+    mass = _require(
+        truncated.mass > 0, truncated.mass, "min" if np.isfinite(lower).all() else "max", *message
+    )
     if isinstance(law, Discrete):
         kept = (law.values >= np.expand_dims(lower, -1)) & (law.values <= np.expand_dims(upper, -1))
         return _without_impossible(law.values, law.probabilities * kept / np.expand_dims(mass, -1))
@@ -101,7 +103,9 @@ def _pert(lower: Values, mode: Values, upper: Values) -> Law:
 
 
 def _beta(alpha: Values, beta: Values, lower: Values, upper: Values) -> Law:
-    return continuous.Beta(_positive("alpha", alpha), _positive("beta", beta), continuous.Uniform(lower, upper))
+    return continuous.Beta(
+        _positive("alpha", alpha), _positive("beta", beta), continuous.Uniform(lower, upper)
+    )
 
 
 def _exponential(rate: Values, location: Values = 0.0) -> Law:

@@ -46,7 +46,10 @@ class Discrete(Law):
 
 @dataclass(frozen=True)
 class ExceedanceTable(Law):
-    """Linear in log exceedance. The first value takes the mass above its exceedance; the last segment extends."""
+    """Linear in log exceedance.
+
+    The first value takes the mass above its exceedance; the last segment extends.
+    """
 
     values: FloatArray
     exceedance: FloatArray

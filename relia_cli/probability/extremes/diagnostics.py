@@ -15,7 +15,10 @@ def mann_kendall(values: FloatArray) -> Verdict:
     score = sum(int(np.sign(values[index + 1 :] - value).sum()) for index, value in enumerate(values))
     sizes = np.append(count, np.unique(values, return_counts=True)[1]).astype(float)
     terms = sizes * (sizes - 1) * (2 * sizes + 5) / 18
-    return Verdict(2 * score / (count * (count - 1)), float(2 * ndtr(-max(abs(score) - 1, 0) / math.sqrt(terms[0] - terms[1:].sum()))))
+    return Verdict(
+        2 * score / (count * (count - 1)),
+        float(2 * ndtr(-max(abs(score) - 1, 0) / math.sqrt(terms[0] - terms[1:].sum()))),
+    )
 
 
 def serial_dependence(values: FloatArray) -> Verdict:
@@ -33,4 +36,6 @@ def plotting_positions(count: int) -> FloatArray:
 def mean_excess(values: FloatArray, thresholds: FloatArray) -> FloatArray:
     """Rows of count, mean excess and its standard error. The mean is straight where a GPD holds."""
     excesses = (values[values > threshold] - threshold for threshold in thresholds)
-    return np.array([(len(own), own.mean(), own.std(ddof=1) / math.sqrt(len(own))) for own in excesses]).reshape(-1, 3)
+    return np.array(
+        [(len(own), own.mean(), own.std(ddof=1) / math.sqrt(len(own))) for own in excesses]
+    ).reshape(-1, 3)

@@ -69,7 +69,9 @@ def _solve(rising: Callable[[Any], Any], wanted: Any, lower: float, upper: float
 
 
 def _gev_from_l_moments(mean: Any, l_scale: Any, l_skew: Any) -> Estimates:
-    shape = _nonzero(_solve(lambda xi: 2 * special.boxcox(3, xi) / special.boxcox(2, xi) - 3, l_skew, -5, 0.99))
+    shape = _nonzero(
+        _solve(lambda xi: 2 * special.boxcox(3, xi) / special.boxcox(2, xi) - 3, l_skew, -5, 0.99)
+    )
     scale = l_scale / (special.boxcox(2, shape) * special.gamma(1 - shape))
     return mean - scale * (special.gamma(1 - shape) - 1) / shape, scale, shape
 
@@ -78,7 +80,11 @@ def _gev_moments(shape: Any) -> Estimates:
     shape = np.where(np.abs(shape) < 2e-4, 2e-4, shape)
     first, second, third = (special.gamma(1 - order * shape) for order in (1, 2, 3))
     variance = second - first**2
-    return (first - 1) / shape, np.sqrt(variance) / np.abs(shape), np.sign(shape) * (third - 3 * first * second + 2 * first**3) / variance**1.5
+    return (
+        (first - 1) / shape,
+        np.sqrt(variance) / np.abs(shape),
+        np.sign(shape) * (third - 3 * first * second + 2 * first**3) / variance**1.5,
+    )
 
 
 def _gev_from_moments(mean: Any, sd: Any, skew: Any) -> Estimates:
@@ -88,7 +94,12 @@ def _gev_from_moments(mean: Any, sd: Any, skew: Any) -> Estimates:
 
 
 def _pearson_from_l_moments(mean: Any, l_scale: Any, l_skew: Any) -> Estimates:
-    size = _solve(lambda skew: 6 * special.betainc(4 / skew**2, 8 / skew**2, 1 / 3) - 3, np.maximum(np.abs(l_skew), 2e-4), 1e-3, 30)
+    size = _solve(
+        lambda skew: 6 * special.betainc(4 / skew**2, 8 / skew**2, 1 / 3) - 3,
+        np.maximum(np.abs(l_skew), 2e-4),
+        1e-3,
+        30,
+    )
     alpha = 4 / size**2
     return mean, l_scale * np.sqrt(math.pi * alpha) / special.poch(alpha, 0.5), np.sign(l_skew) * size
 
@@ -103,7 +114,13 @@ def _gpd_from(mean: Any, shape: Any) -> Estimates:
 
 def _pearson(names: tuple[str, ...], log_base: float | None) -> Family:
     return Family(
-        lambda skew: continuous.Pearson3(0.0, 1.0, skew), _pearson_log_density, _pearson_from_l_moments, lambda *moments: moments, names, (-2, 2), log_base
+        lambda skew: continuous.Pearson3(0.0, 1.0, skew),
+        _pearson_log_density,
+        _pearson_from_l_moments,
+        lambda *moments: moments,
+        names,
+        (-2, 2),
+        log_base,
     )
 
 
@@ -115,7 +132,14 @@ FAMILIES = {
         lambda mean, sd, _: _gumbel_from(mean, sd * math.sqrt(6) / math.pi),
         ("location", "scale"),
     ),
-    "gev": Family(lambda shape: continuous.Gev(0.0, 1.0, shape), _gev_log_density, _gev_from_l_moments, _gev_from_moments, ("location", "scale", "shape"), (-1, 3)),
+    "gev": Family(
+        lambda shape: continuous.Gev(0.0, 1.0, shape),
+        _gev_log_density,
+        _gev_from_l_moments,
+        _gev_from_moments,
+        ("location", "scale", "shape"),
+        (-1, 3),
+    ),
     "lognormal": Family(
         lambda _: continuous.Normal(0.0, 1.0),
         lambda z, _: -(z**2) / 2 - _LOG_ROOT_TWO_PI,
@@ -158,4 +182,8 @@ def l_moments(samples: FloatArray) -> Estimates:
 def moments(samples: FloatArray) -> Estimates:
     """The mean, the sd and the skew of each row, with the usual corrections for sample size."""
     count, mean, sd = samples.shape[1], samples.mean(axis=1), samples.std(axis=1, ddof=1)
-    return mean, sd, count * ((samples - mean[:, None]) ** 3).sum(axis=1) / ((count - 1) * (count - 2) * sd**3)
+    return (
+        mean,
+        sd,
+        count * ((samples - mean[:, None]) ** 3).sum(axis=1) / ((count - 1) * (count - 2) * sd**3),
+    )

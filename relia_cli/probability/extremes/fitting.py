@@ -35,7 +35,10 @@ class Sample:
 
 @dataclass(frozen=True)
 class Problem:
-    """A law, a sample and an estimator. Its methods take many rows of parameters, or many samples, at once."""
+    """A law, a sample and an estimator.
+
+    Its methods take many rows of parameters, or many samples, at once.
+    """
 
     law: str
     sample: Sample
@@ -47,7 +50,12 @@ class Problem:
 
     @property
     def free(self) -> list[int]:
-        is_free = [not self.family.is_of_excesses, True, self.family.shape_range, self.sample.years_from_reference is not None]
+        is_free = [
+            not self.family.is_of_excesses,
+            True,
+            self.family.shape_range,
+            self.sample.years_from_reference is not None,
+        ]
         return [column for column, flag in enumerate(is_free) if flag]
 
     def _transformed(self, values: Any) -> Any:
@@ -75,11 +83,17 @@ class Problem:
 
     def locations(self, parameters: FloatArray) -> FloatArray:
         years = self.sample.years_from_reference
-        return parameters[:, [LOCATION]] + (0 if years is None else parameters[:, [TREND]] * years / _TREND_YEARS)
+        return parameters[:, [LOCATION]] + (
+            0 if years is None else parameters[:, [TREND]] * years / _TREND_YEARS
+        )
 
     def log_likelihood(self, parameters: FloatArray, data: FloatArray) -> FloatArray:
         """Of standardised data, a row of it for each row of parameters or one for all."""
-        locations, shapes, log_scales = self.locations(parameters), parameters[:, [SHAPE]], parameters[:, LOG_SCALE]
+        locations, shapes, log_scales = (
+            self.locations(parameters),
+            parameters[:, [SHAPE]],
+            parameters[:, LOG_SCALE],
+        )
         with np.errstate(all="ignore"):
             narrowness = np.exp(-log_scales)[:, None]
             terms = self.family.log_density((data - locations) * narrowness, shapes)
@@ -112,7 +126,11 @@ class Problem:
         """A row of parameters for each row of data; NaN where there is none."""
         if self.estimator != "mle":
             return self._by_moments(data, self.estimator)
-        starts = np.nan_to_num(self._by_moments(data, "lmoments")) if start is None else np.tile(start, (len(data), 1))
+        starts = (
+            np.nan_to_num(self._by_moments(data, "lmoments"))
+            if start is None
+            else np.tile(start, (len(data), 1))
+        )
         objective, rows = self.objective(data), np.arange(len(data))
         for _ in range(30):
             # A start may leave a value outside the law; at a shape of 0 none is.
@@ -123,7 +141,11 @@ class Problem:
 
     def _by_moments(self, data: FloatArray, estimator: Estimator) -> FloatArray:
         with np.errstate(all="ignore"):
-            location, scale, shape = self.family.from_moments(*moments(data)) if estimator == "moments" else self.family.from_l_moments(*l_moments(data))
+            location, scale, shape = (
+                self.family.from_moments(*moments(data))
+                if estimator == "moments"
+                else self.family.from_l_moments(*l_moments(data))
+            )
             return np.column_stack([location, np.log(scale), shape, np.zeros((len(data), 2))])
 
     def levels(self, parameters: FloatArray, periods: FloatArray) -> FloatArray:
@@ -131,7 +153,11 @@ class Problem:
         chances = 1 / (periods * self.sample.rate_per_year * np.exp(parameters[:, [LOG_RATE]]))
         with np.errstate(all="ignore"):
             quantiles = self.family.standard(parameters[:, [SHAPE]]).upper_quantile(np.minimum(chances, 1))
-            return np.where(periods * self.sample.rate_per_year >= 1, parameters[:, [LOCATION]] + np.exp(parameters[:, [LOG_SCALE]]) * quantiles, np.nan)
+            return np.where(
+                periods * self.sample.rate_per_year >= 1,
+                parameters[:, [LOCATION]] + np.exp(parameters[:, [LOG_SCALE]]) * quantiles,
+                np.nan,
+            )
 
 
 @dataclass(frozen=True)
@@ -145,14 +171,22 @@ class Fit:
     @property
     def residuals(self) -> FloatArray:
         """The data as values of the standard law."""
-        return np.asarray((self.problem.data - self.problem.locations(self.standardised[None, :])[0]) / math.exp(self.standardised[LOG_SCALE]))
+        return np.asarray(
+            (self.problem.data - self.problem.locations(self.standardised[None, :])[0])
+            / math.exp(self.standardised[LOG_SCALE])
+        )
 
     @property
     def log_likelihood(self) -> float:
         """Of the data in their own unit; -inf where the law leaves one of them out."""
         problem, base = self.problem, self.problem.family.log_base
-        values = problem.sample.values[problem.sample.values >= (-np.inf if problem.sample.censor_below is None else problem.sample.censor_below)]
-        stretch = len(values) * math.log(problem.frame[1]) + (0 if base is None else np.log(values * math.log(base)).sum())
+        values = problem.sample.values[
+            problem.sample.values
+            >= (-np.inf if problem.sample.censor_below is None else problem.sample.censor_below)
+        ]
+        stretch = len(values) * math.log(problem.frame[1]) + (
+            0 if base is None else np.log(values * math.log(base)).sum()
+        )
         return float(problem.log_likelihood(self.standardised[None, :], problem.data[None, :])[0] - stretch)
 
     @property
@@ -166,22 +200,45 @@ class Fit:
         sign = 1 if names[0] == "location" else problem.sample.sign
         (centre, unit), (location, log_scale, shape, trend, _) = problem.frame, self.standardised
         scale = unit * math.exp(log_scale)
-        named = dict(zip(names, (sign * (centre + unit * location), 1 / scale if "rate" in names else scale, sign * shape), strict=False))
-        return named | ({f"{names[0]}_per_year": sign * unit * trend / _TREND_YEARS} if TREND in problem.free else {})
+        named = dict(
+            zip(
+                names,
+                (sign * (centre + unit * location), 1 / scale if "rate" in names else scale, sign * shape),
+                strict=False,
+            )
+        )
+        return named | (
+            {f"{names[0]}_per_year": sign * unit * trend / _TREND_YEARS} if TREND in problem.free else {}
+        )
 
 
 def fit(law: str, sample: Sample, estimator: Estimator = "mle") -> Fit:
     """Raises `ComputationError`, with the reason as a clause, where there is no fit to trust."""
     problem = Problem(law, sample, estimator)
-    if problem.family.log_base and min(sample.values.min(), np.inf if sample.censor_below is None else sample.censor_below) <= 0:
+    if (
+        problem.family.log_base
+        and min(sample.values.min(), np.inf if sample.censor_below is None else sample.censor_below) <= 0
+    ):
         raise ComputationError("it takes logarithms, and a value is 0 or negative")
     data = problem.data[None, :]
     found = problem.estimate(data)
     if estimator == "mle":
         # L-moments of a censored or trending sample can be a poor start, so plain ones are tried too.
         starts = ([-0.45, -0.25, shape if problem.family.shape_range else 0, 0, 0] for shape in (-0.2, 0.2))
-        found = np.concatenate([found, *(problem.estimate(data, np.isin(range(5), problem.free) * np.array(start)) for start in starts)])
+        found = np.concatenate(
+            [
+                found,
+                *(
+                    problem.estimate(data, np.isin(range(5), problem.free) * np.array(start))
+                    for start in starts
+                ),
+            ]
+        )
         found = found[[np.argmax(problem.log_likelihood(found, data))]]
     if not np.isfinite(found).all():
-        raise ComputationError("its likelihood has no proper maximum on this sample; try estimator: lmoments" if estimator == "mle" else "the sample is too skewed for it")
+        raise ComputationError(
+            "its likelihood has no proper maximum on this sample; try estimator: lmoments"
+            if estimator == "mle"
+            else "the sample is too skewed for it"
+        )
     return Fit(problem, found[0])

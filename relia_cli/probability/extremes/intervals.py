@@ -28,7 +28,9 @@ def _restored(fit: Fit, lower: FloatArray, upper: FloatArray) -> FloatArray:
     return np.asarray(fit.problem.restored(np.column_stack([lower, upper]))[:, :: fit.problem.sample.sign])
 
 
-def bootstrap(fit: Fit, periods: FloatArray, confidence: float, replicates: int, rng: np.random.Generator) -> Band:
+def bootstrap(
+    fit: Fit, periods: FloatArray, confidence: float, replicates: int, rng: np.random.Generator
+) -> Band:
     """A parametric bootstrap, with each refit's error turned round onto the fit.
 
     That is exact for a law without a shape. Plain percentiles would repeat the estimator's bias, and
@@ -39,7 +41,9 @@ def bootstrap(fit: Fit, periods: FloatArray, confidence: float, replicates: int,
     law = problem.family.standard(centre[2])
     for count in np.diff([*range(0, replicates, max(_CHUNK_VALUES // size, 1)), replicates]):
         draws = law.upper_quantile(rng.uniform(1e-15, 1 - 1e-15, (count, size)))
-        chunks.append(problem.estimate(problem.locations(centre[None, :]) + math.exp(centre[LOG_SCALE]) * draws, centre))
+        chunks.append(
+            problem.estimate(problem.locations(centre[None, :]) + math.exp(centre[LOG_SCALE]) * draws, centre)
+        )
     refits = np.concatenate(chunks)
     errors = refits[np.isfinite(refits).all(axis=1)] - centre
     failed_share = 1 - len(errors) / replicates
@@ -49,7 +53,10 @@ def bootstrap(fit: Fit, periods: FloatArray, confidence: float, replicates: int,
     if problem.family.is_of_excesses:
         errors[:, LOG_RATE] = -np.log(rng.gamma(size, 1 / size, len(errors)))
     levels = problem.levels(centre - errors, periods)
-    return Band(_restored(fit, *np.quantile(levels, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)), failed_share)
+    return Band(
+        _restored(fit, *np.quantile(levels, [(1 - confidence) / 2, (1 + confidence) / 2], axis=0)),
+        failed_share,
+    )
 
 
 def _error_factor(fit: Fit) -> FloatArray:
@@ -65,7 +72,10 @@ def _error_factor(fit: Fit) -> FloatArray:
 def delta(fit: Fit, periods: FloatArray, confidence: float) -> Band:
     """From the observed information. Symmetric, so too low at long periods."""
     shifts, levels = 1e-4 * _error_factor(fit), fit.problem.levels(fit.standardised[None, :], periods)[0]
-    slopes = (fit.problem.levels(fit.standardised + shifts, periods) - fit.problem.levels(fit.standardised - shifts, periods)) / 2e-4
+    slopes = (
+        fit.problem.levels(fit.standardised + shifts, periods)
+        - fit.problem.levels(fit.standardised - shifts, periods)
+    ) / 2e-4
     margin = normal_factor(confidence) * np.sqrt(np.square(slopes).sum(axis=0))
     return Band(_restored(fit, levels - margin, levels + margin))
 
@@ -73,7 +83,8 @@ def delta(fit: Fit, periods: FloatArray, confidence: float) -> Band:
 def profile(fit: Fit, periods: FloatArray, confidence: float) -> Band:
     """The lowest and highest level among all parameters that a likelihood-ratio test accepts.
 
-    That is the profile-likelihood interval. The region's edge is found along rays, which close in on each extreme.
+    That is the profile-likelihood interval. The region's edge is found along rays, which close in
+    on each extreme.
     """
     factor, rng = _error_factor(fit), np.random.default_rng(0)
     bounds = np.empty((2, len(periods)))
@@ -86,7 +97,10 @@ def profile(fit: Fit, periods: FloatArray, confidence: float) -> Band:
             best = int(np.argmax(np.nan_to_num(sign * levels, nan=-np.inf)))
             bounds[side, index] = np.nan if is_open[best] else levels[best]
             if spread:
-                rays = rays[best] / np.linalg.norm(rays[best]) + spread * rng.standard_normal((_RAYS, len(factor))) * (np.arange(_RAYS) > 0)[:, None]
+                rays = (
+                    rays[best] / np.linalg.norm(rays[best])
+                    + spread * rng.standard_normal((_RAYS, len(factor))) * (np.arange(_RAYS) > 0)[:, None]
+                )
                 edge, is_open = _edge(fit, rays, factor, confidence)
     return Band(_restored(fit, *bounds))
 
@@ -101,6 +115,8 @@ def _edge(fit: Fit, rays: FloatArray, factor: FloatArray, confidence: float) -> 
         middle = np.sqrt(inside * outside)
         parameters = fit.standardised + middle * steps
         of_count = data.size * (1 + parameters[:, LOG_RATE] - np.exp(parameters[:, LOG_RATE]))
-        is_accepted = ((problem.log_likelihood(parameters, data) + of_count >= least) & problem.is_regular(parameters))[:, None]
+        is_accepted = (
+            (problem.log_likelihood(parameters, data) + of_count >= least) & problem.is_regular(parameters)
+        )[:, None]
         inside, outside = np.where(is_accepted, middle, inside), np.where(is_accepted, outside, middle)
     return fit.standardised + inside * steps, outside[:, 0] == _FARTHEST

@@ -1,6 +1,7 @@
 """From a record to its extremes. Times are sorted, and values are all present."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,10 @@ _DAY = np.timedelta64(1, "D")
 
 @dataclass(frozen=True)
 class Years:
-    """Every year from the first of a record to its last. A water year is named for the year in which it ends."""
+    """Every year from the first of a record to its last.
+
+    A water year is named for the year in which it ends.
+    """
 
     years: NDArray[np.int64]
     coverage: FloatArray
@@ -27,7 +31,9 @@ def typical_step_d(times: Times) -> float:
 
 
 def covered_days(times: Times) -> FloatArray:
-    """The time that each value stands for: the step around it, which may change along the record, but not a gap."""
+    """The time that each value stands for: the step around it, which may change along the
+    record, but not a gap.
+    """
     if len(times) < 2:
         return np.zeros(len(times))
     steps = np.diff(times) / _DAY
@@ -47,13 +53,18 @@ def annual_maxima(times: Times, values: FloatArray, start_month: int = 1) -> Yea
     own = year_of(times, start_month)
     years = np.arange(own[0], own[-1] + 1)
     bounds = np.searchsorted(own, np.append(years, years[-1] + 1))
-    rows = [start + np.argmax(values[start:stop]) if stop > start else -1 for start, stop in zip(bounds, bounds[1:], strict=False)]
+    rows = [start + np.argmax(values[start:stop]) if stop > start else -1 for start, stop in pairwise(bounds)]
     days = np.bincount(own - own[0], covered_days(times))
     return Years(years, np.minimum(days / 365, 1), np.array(rows, dtype=np.intp))
 
 
-def peaks_over_threshold(times: Times, values: FloatArray, threshold: float, separation_d: float) -> NDArray[np.intp]:
-    """The row of the highest value in each cluster. Exceedances more than `separation_d` apart start a new one."""
+def peaks_over_threshold(
+    times: Times, values: FloatArray, threshold: float, separation_d: float
+) -> NDArray[np.intp]:
+    """The row of the highest value in each cluster.
+
+    Exceedances more than `separation_d` apart start a new one.
+    """
     over = np.flatnonzero(values > threshold)
     if not separation_d or not len(over):
         return over

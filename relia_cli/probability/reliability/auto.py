@@ -24,17 +24,34 @@ def auto(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estima
     tally.add(first.values)
     rarest = min([*map(tally.probability, goal.thresholds), *goal.probabilities])
     if rarest > 0.3 or (rarest and (1 - rarest) / rarest / goal.target_cov**2 < _CHEAP_SAMPLES):
-        return _chosen(monte_carlo(limit, goal, rng, tally), "monte_carlo", "failure is common enough for plain sampling to be cheapest")
+        return _chosen(
+            monte_carlo(limit, goal, rng, tally),
+            "monte_carlo",
+            "failure is common enough for plain sampling to be cheapest",
+        )
     explored = explore(limit, goal, first, rng)
     if not explored.rungs and not rarest:
         found = _within(limit, _FRUITLESS_SAMPLES, lambda: monte_carlo(limit, goal, rng, tally))
-        return _chosen(found, "monte_carlo", "the exploration found no failure region, so plain sampling bounds the probability")
-    found = _within(limit, _IMPORTANCE_PATIENCE / goal.target_cov**2, lambda: importance(limit, goal, rng, explored))
-    if any(estimate.failure and estimate.pf for estimate in found) and limit.calls_left > 20 * POPULATION:
-        with suppress(NoAnswerError):
-            return _chosen(subset.subset(limit, goal, rng), "subset", "no mixture of normals fitted the failure region")
+        return _chosen(
+            found,
+            "monte_carlo",
+            "the exploration found no failure region, so plain sampling bounds the probability",
+        )
+    found = _within(
+        limit, _IMPORTANCE_PATIENCE / goal.target_cov**2, lambda: importance(limit, goal, rng, explored)
+    )
+    if unsettled := [estimate.pf for estimate in found if estimate.failure and estimate.pf]:
+        reason = "no mixture of normals fitted the failure region"
+        if 2 / min(unsettled) / goal.target_cov**2 < limit.calls_left:
+            return _chosen(monte_carlo(limit, goal, rng, tally), "monte_carlo", reason)
+        if limit.calls_left > 20 * POPULATION:
+            with suppress(NoAnswerError):
+                return _chosen(subset.subset(limit, goal, rng), "subset", reason)
     centres = found[0].details["centres"]
-    reason = f"failure is rare, and the exploration found {centres} centre{'s' * (centres != 1)} of failure to sample around"
+    reason = (
+        f"failure is rare, and the exploration found {centres} "
+        f"centre{'s' * (centres != 1)} of failure to sample around"
+    )
     return _chosen([_or_bounded(estimate, tally, goal) for estimate in found], "importance", reason)
 
 
@@ -51,7 +68,12 @@ def _or_bounded(estimate: Estimate, tally: Tally, goal: Goal) -> Estimate:
     if estimate.pf:
         return estimate
     warning = "no run reached this level, so only an upper bound of its probability is known"
-    return replace(estimate, failure="", interval=tally.interval(estimate.threshold, goal.confidence), warnings=(warning,))
+    return replace(
+        estimate,
+        failure="",
+        interval=tally.interval(estimate.threshold, goal.confidence),
+        warnings=(warning,),
+    )
 
 
 def _chosen(estimates: list[Estimate], method: str, reason: str) -> list[Estimate]:

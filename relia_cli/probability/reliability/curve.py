@@ -1,4 +1,6 @@
-"""P(g <= threshold) for every threshold at once, which lets the levels of a frequency curve share their runs."""
+"""P(g <= threshold) for every threshold at once, which lets the levels of a frequency
+curve share their runs.
+"""
 
 import math
 from abc import ABC, abstractmethod
@@ -52,7 +54,15 @@ class Curve(ABC):
         elif cov > goal.target_cov:
             failure = f"its cov is still {cov:.2g} at max_calls, above target_cov; raise one of the two"
         interval = self.interval(threshold, goal.confidence)
-        return Estimate(threshold, pf, cov if math.isfinite(cov) else None, interval, None, failure, self.probability(UNDEFINED))
+        return Estimate(
+            threshold,
+            pf,
+            cov if math.isfinite(cov) else None,
+            interval,
+            None,
+            failure,
+            self.probability(UNDEFINED),
+        )
 
 
 def _stretched(probability: float, cov: float, confidence: float) -> Interval:
@@ -82,7 +92,9 @@ class WeightedSample(Curve):
     """The draw that each descends from, where several descend from one."""
 
     @classmethod
-    def of(cls, values: FloatArray, weights: FloatArray, count: int, groups: NDArray[Any] | None = None) -> "WeightedSample":
+    def of(
+        cls, values: FloatArray, weights: FloatArray, count: int, groups: NDArray[Any] | None = None
+    ) -> "WeightedSample":
         order = np.argsort(values, kind="stable")
         return cls(values[order], weights[order], count, None if groups is None else groups[order])
 
@@ -91,10 +103,14 @@ class WeightedSample(Curve):
 
     def cov(self, threshold: float) -> float:
         reach = self._reach(threshold)
-        return grouped_cov(self.weights[:reach], None if self.groups is None else self.groups[:reach], self.count)
+        return grouped_cov(
+            self.weights[:reach], None if self.groups is None else self.groups[:reach], self.count
+        )
 
     def threshold_for(self, probability: float) -> float:
-        return float(self.values[min(int(np.searchsorted(np.cumsum(self.weights), probability)), len(self.values) - 1)])
+        return float(
+            self.values[min(int(np.searchsorted(np.cumsum(self.weights), probability)), len(self.values) - 1)]
+        )
 
     def _reach(self, threshold: float) -> int:
         return int(np.searchsorted(self.values, threshold, "right"))

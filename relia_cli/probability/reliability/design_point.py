@@ -4,7 +4,7 @@ The search is the HL-RF iteration with a line search, whose steps learn the boun
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from relia_cli.model import FloatArray
 from relia_cli.probability.reliability.problem import LimitState
 
 FARTHEST = 30.0
-# Wide enough for the rounding of an external program. The wider one steps over ripples where the first stalls.
-_DIFFERENCES = (0.01, 0.15)
+# Differences with the looseness of their tolerances. The first is wide enough for the rounding of an external
+# program; the wider ones step over ripples in g, where the narrow one stalls.
+_LADDER = ((0.01, 1), (0.15, 30), (0.5, 120))
 _LONGEST_STEP = 3.0
 _DISTANCE_TOLERANCE = 1e-5
 _ANGLE_TOLERANCE = 1e-3
@@ -27,6 +28,7 @@ class Tangent:
     gradient: FloatArray
     margin: float
     """g less the threshold at the point."""
+    difference: float
     converged: bool = False
 
     @property
@@ -47,22 +49,37 @@ class Tangent:
         return bool(is_on_boundary and sideways < _ANGLE_TOLERANCE * looseness * max(abs(self.beta), 1))
 
 
-def tangent_at(limit: LimitState, threshold: float, point: FloatArray, margin: float, difference: float, central: bool) -> Tangent | None:
+def tangent_at(
+    limit: LimitState, threshold: float, point: FloatArray, margin: float, difference: float, central: bool
+) -> Tangent | None:
     """None where g is flat or undefined."""
     shifts = difference * np.eye(limit.dimension)[slice(None) if limit.is_smooth is None else limit.is_smooth]
-    values = limit(np.concatenate([point + shifts, point - shifts] if central else [point + shifts])) - threshold
+    values = (
+        limit(np.concatenate([point + shifts, point - shifts] if central else [point + shifts])) - threshold
+    )
     if not (np.isfinite(values).all() and math.isfinite(margin)):
         return None
     rises = (values[: len(shifts)] - values[len(shifts) :]) / 2 if central else values - margin
     is_flat = np.abs(rises).max(initial=0) <= 1e-13 * max(abs(margin), abs(threshold), 1e-290)
-    return None if is_flat else Tangent(point, rises @ shifts / difference**2, margin)
+    return None if is_flat else Tangent(point, rises @ shifts / difference**2, margin, difference)
 
 
-def search(limit: LimitState, threshold: float, start: FloatArray, *, rough: bool = False) -> Tangent | None:
-    """The last tangent reached from `start`. A `rough` search spends few calls, for a sampler to centre on."""
+def search(
+    limit: LimitState,
+    threshold: float,
+    start: FloatArray,
+    *,
+    rough: bool = False,
+    least_difference: float = 0,
+) -> Tangent | None:
+    """The last tangent reached from `start`.
+
+    A `rough` search spends few calls, for a sampler to centre on.
+    """
     tangent: Tangent | None = None
-    for difference in _DIFFERENCES[: 1 if rough else None]:
-        looseness = 100 if rough else 1 if tangent is None else 50
+    for difference, looseness in (
+        [(0.01, 100)] if rough else (rung for rung in _LADDER if rung[0] >= least_difference)
+    ):
         point = start if tangent is None else tangent.point
         margin = limit.at(point) - threshold if tangent is None else tangent.margin
         tangent = _iterate(limit, threshold, point, margin, difference, looseness, rough) or tangent
@@ -71,15 +88,29 @@ def search(limit: LimitState, threshold: float, start: FloatArray, *, rough: boo
     return tangent
 
 
-def _iterate(limit: LimitState, threshold: float, point: FloatArray, margin: float, difference: float, looseness: float, rough: bool) -> Tangent | None:
+def _iterate(
+    limit: LimitState,
+    threshold: float,
+    point: FloatArray,
+    margin: float,
+    difference: float,
+    looseness: float,
+    rough: bool,
+) -> Tangent | None:
     tangent = tangent_at(limit, threshold, point, margin, difference, not rough)
     hessian = np.eye(limit.dimension)
     for _ in range(7 if rough else 40):
         if tangent is None or tangent.is_design_point(looseness):
-            return tangent and Tangent(tangent.point, tangent.gradient, tangent.margin, converged=True)
-        towards_origin, along_gradient = np.linalg.solve(hessian, np.column_stack([tangent.point, tangent.gradient])).T
-        multiplier = (tangent.margin - tangent.gradient @ towards_origin) / (tangent.gradient @ along_gradient)
-        moved = _line_search(limit, threshold, tangent, -towards_origin - multiplier * along_gradient, abs(multiplier))
+            return tangent and replace(tangent, converged=True)
+        towards_origin, along_gradient = np.linalg.solve(
+            hessian, np.column_stack([tangent.point, tangent.gradient])
+        ).T
+        multiplier = (tangent.margin - tangent.gradient @ towards_origin) / (
+            tangent.gradient @ along_gradient
+        )
+        moved = _line_search(
+            limit, threshold, tangent, -towards_origin - multiplier * along_gradient, abs(multiplier)
+        )
         following = moved and tangent_at(limit, threshold, *moved, difference, not rough)
         if not following:
             break
@@ -89,15 +120,23 @@ def _iterate(limit: LimitState, threshold: float, point: FloatArray, margin: flo
     return tangent
 
 
-def _line_search(limit: LimitState, threshold: float, tangent: Tangent, step: FloatArray, multiplier: float) -> tuple[FloatArray, float] | None:
-    """A point that lowers the merit |u|^2 / 2 + penalty |g| (Zhang and Der Kiureghian 1995), and its margin."""
+def _line_search(
+    limit: LimitState, threshold: float, tangent: Tangent, step: FloatArray, multiplier: float
+) -> tuple[FloatArray, float] | None:
+    """A point that lowers the merit |u|^2 / 2 + penalty |g| (Zhang and Der Kiureghian
+    1995), and its margin.
+    """
     penalty = 2 * max(multiplier, (np.linalg.norm(tangent.point) + 1) / tangent.slope)
 
     def merit(point: FloatArray, margin: float) -> float:
         return float(point @ point / 2 + penalty * abs(margin))
 
     length, to_beat = float(np.linalg.norm(step)), merit(tangent.point, tangent.margin)
-    share = _LONGEST_STEP / max(length, _LONGEST_STEP) if np.linalg.norm(tangent.point + step) > np.linalg.norm(tangent.point) else 1.0
+    share = (
+        _LONGEST_STEP / max(length, _LONGEST_STEP)
+        if np.linalg.norm(tangent.point + step) > np.linalg.norm(tangent.point)
+        else 1.0
+    )
     for attempt in range(10):
         point = tangent.point + share * step
         if np.linalg.norm(point) < FARTHEST:
@@ -121,5 +160,7 @@ def _updated(hessian: FloatArray, change: FloatArray, response: FloatArray) -> F
         response, found = damping * response + (1 - damping) * expected, 0.2 * curvature
     if not curvature > 1e-20:
         return hessian
-    updated: FloatArray = hessian - np.outer(expected, expected) / curvature + np.outer(response, response) / found
+    updated: FloatArray = (
+        hessian - np.outer(expected, expected) / curvature + np.outer(response, response) / found
+    )
     return updated if 1e-3 < np.trace(updated) / len(change) < 1e6 else np.eye(len(change))

@@ -1,4 +1,6 @@
-"""Directional sampling (Bjerager 1988): random directions, with the chi-square mass between all the roots on each."""
+"""Directional sampling (Bjerager 1988): random directions, with the chi-square mass
+between all the roots on each.
+"""
 
 import math
 from dataclasses import replace
@@ -32,7 +34,9 @@ def _radii(dimension: int, outer_mass: float) -> FloatArray:
     return np.linspace(inner, outer, math.ceil((outer - inner) / _NODE_SPACING) + 1)
 
 
-def _probe(limit: LimitState, directions: FloatArray, line: NDArray[np.intp], radii: FloatArray) -> FloatArray:
+def _probe(
+    limit: LimitState, directions: FloatArray, line: NDArray[np.intp], radii: FloatArray
+) -> FloatArray:
     return limit(directions[line] * radii[:, None])
 
 
@@ -53,10 +57,14 @@ def directional(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list
                 raise
             break
         # Only what a threshold can reach is kept, with room for the quantiles to move.
-        wider = replace(goal, probabilities=tuple(min(10 * probability, 1.0) for probability in goal.probabilities))
+        wider = replace(
+            goal, probabilities=tuple(min(10 * probability, 1.0) for probability in goal.probabilities)
+        )
         batch = replace(batch, line=batch.line + done).reaching(max(guide.thresholds(wider)))
         done += count
-        curve = LineCurve(Segments.join([curve.segments, batch]) if curve else batch, measure, np.full(done, 1 / done))
+        curve = LineCurve(
+            Segments.join([curve.segments, batch]) if curve else batch, measure, np.full(done, 1 / done)
+        )
         shortfall, rarest = curve.shortfall(goal), min(map(curve.probability, curve.thresholds(goal)))
         if shortfall <= 1 or (math.isinf(shortfall) and done > _MOST_FRUITLESS_DIRECTIONS):
             break

@@ -48,7 +48,10 @@ def explore(limit: LimitState, goal: Goal, first: subset.Population, rng: np.ran
     rough = subset.as_sample([(len(first.values), shells)])
     chances = {threshold: rough.probability(threshold) for threshold in sorted(rough.thresholds(goal))}
     scan, scanned, scan_values = _scan(limit, *next(iter(chances.items())), rng)
-    points, values = np.concatenate([shell.points for shell in shells]), np.concatenate([shell.values for shell in shells])
+    points, values = (
+        np.concatenate([shell.points for shell in shells]),
+        np.concatenate([shell.values for shell in shells]),
+    )
     weights = np.concatenate([np.full(len(shell.values), shell.weight) for shell in shells])
     at_origin, rungs, served = limit.at(np.zeros(limit.dimension)), [], 0.0
     for threshold, chance in chances.items():
@@ -59,11 +62,19 @@ def explore(limit: LimitState, goal: Goal, first: subset.Population, rng: np.ran
         anchors = _anchors(limit, threshold, failing) if at_origin > threshold else Mixture(())
         cloud = [(0.5, _fitted_to(points[fails], weights[fails]))] if fails.any() else []
         if len(failing):
-            rungs.append(Rung(threshold, anchors, Mixture.blend([(0.5, anchors), *cloud, (0.01, Mixture(((1.0, scan),)))])))
+            rungs.append(
+                Rung(
+                    threshold,
+                    anchors,
+                    Mixture.blend([(0.5, anchors), *cloud, (0.01, Mixture(((1.0, scan),)))]),
+                )
+            )
     return Exploration(rungs, scan, max(chances.values()) > COMMON)
 
 
-def _scan(limit: LimitState, threshold: float, chance: float, rng: np.random.Generator) -> tuple[Gaussian, FloatArray, FloatArray]:
+def _scan(
+    limit: LimitState, threshold: float, chance: float, rng: np.random.Generator
+) -> tuple[Gaussian, FloatArray, FloatArray]:
     """So wide that a half-space as likely as the failure found so far is hit by one point in fifteen."""
     beta = min(-float(ndtri(min(chance, 0.5))), 12.0)
     for width in [max(beta / 1.5, 1.3)] if chance else [2.0, 3.0, 4.0]:
@@ -79,21 +90,36 @@ def _scan(limit: LimitState, threshold: float, chance: float, rng: np.random.Gen
 def _fitted_to(points: FloatArray, weights: FloatArray) -> Mixture:
     effective = max(effective_size(weights) / _CHAIN_SAMPLES_PER_DRAW, 2)
     fitted = Gaussian.around(np.zeros(points.shape[1])).refitted(points, weights, effective)
-    return Mixture(((0.5, fitted), (0.5, fitted.widened())))
+    # Refitted until it forgets the unit normal, for a region that is a thin sliver.
+    tight = (
+        fitted.refitted(points, weights, effective)
+        .refitted(points, weights, effective)
+        .refitted(points, weights, effective)
+    )
+    return Mixture(((0.3, fitted), (0.3, tight), (0.4, fitted.widened())))
 
 
 def _anchors(limit: LimitState, threshold: float, failing: FloatArray) -> Mixture:
-    """Take the nearest failing point that no tangent plane accounts for, find its design point, and repeat."""
+    """Take the nearest failing point that no tangent plane accounts for, find its design
+    point, and repeat.
+    """
     unexplained = failing[np.argsort(np.square(failing).sum(axis=1))]
     centres: list[FloatArray] = []
-    last_call = limit.calls + min(800 + 20 * limit.dimension + 4 * limit.dimension**2, 20_000, limit.calls_left // 6)
+    last_call = limit.calls + min(
+        800 + 20 * limit.dimension + 4 * limit.dimension**2, 20_000, limit.calls_left // 6
+    )
     while len(unexplained) and limit.calls < last_call and len(centres) < 20 + 2 * limit.dimension:
         start, unexplained = unexplained[0], unexplained[1:]
         edge = _edge_towards(limit, threshold, start)
         tangent = search(limit, threshold, edge, rough=True)
-        is_better = tangent is not None and abs(tangent.margin) < 0.2 * tangent.slope and tangent.point @ tangent.point < edge @ edge
+        is_better = (
+            tangent is not None
+            and abs(tangent.margin) < 0.2 * tangent.slope
+            and tangent.point @ tangent.point < edge @ edge
+        )
         centre = tangent.point if tangent and is_better else edge
-        # Where the design point leaves the start unexplained, the boundary curves round, and the start's own edge matters too.
+        # Where the design point leaves the start unexplained, the boundary curves round, and the start's own
+        # edge matters too.
         for point in [centre] if centre @ start >= 0.97 * (centre @ centre) else [centre, edge]:
             unexplained = unexplained[unexplained @ point < 0.97 * (point @ point)]
             if all(np.linalg.norm(point - known) > 0.5 for known in centres):

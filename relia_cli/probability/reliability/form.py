@@ -7,13 +7,21 @@ sample. With discrete variables there is a design point for each of their combin
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from scipy.special import logsumexp, ndtr, ndtri
 
 from relia_cli.model import FloatArray
 from relia_cli.probability.reliability.design_point import Tangent, search
-from relia_cli.probability.reliability.problem import UNDEFINED, Estimate, Goal, LimitState, NoAnswerError, Stratum
+from relia_cli.probability.reliability.problem import (
+    UNDEFINED,
+    Estimate,
+    Goal,
+    LimitState,
+    NoAnswerError,
+    Stratum,
+)
 
 _MOST_RESTARTS = 8
 _CHECK_SAMPLES = 200
@@ -35,6 +43,8 @@ class _Branch:
     limit: LimitState
     rng: np.random.Generator
     tangents: list[Tangent] = field(default_factory=list)
+    difference: float = 0.0
+    """The one that g's ripples have needed so far."""
     is_beyond_reach: bool = False
     """No design point was found, but neither was any point on the other side of the threshold."""
     has_stray_region: bool = False
@@ -54,10 +64,18 @@ class _Branch:
                 self._scan(threshold)
 
     def _try(self, threshold: float, start: FloatArray) -> None:
-        found = search(self.limit, threshold, start)
+        found = search(self.limit, threshold, start, least_difference=self.difference)
         # A boundary point that faces away from the origin is the far side of a region.
-        if found and found.converged and (found.beta * (self.at_origin - threshold) >= 0 or abs(found.beta) < 1e-3):
-            if all(np.linalg.norm(found.point - known.point) > 0.2 for known in self.tangents):
+        if (
+            found
+            and found.converged
+            and (found.beta * (self.at_origin - threshold) >= 0 or abs(found.beta) < 1e-3)
+        ):
+            self.difference = self.difference if self.tangents else found.difference
+            if all(
+                np.linalg.norm(found.point - known.point) > 0.2 + 2 * found.difference
+                for known in self.tangents
+            ):
                 self.tangents = sorted([*self.tangents, found], key=lambda tangent: abs(tangent.beta))
 
     def _scan(self, threshold: float) -> None:
@@ -75,54 +93,97 @@ class _Branch:
             self._try(threshold, start)
         restarts = 0
         for start in crossed:
-            if restarts < _MOST_RESTARTS and all(side * (known.alpha @ start - known.beta) < 0 for known in self.tangents):
+            if restarts < _MOST_RESTARTS and all(
+                side * (known.alpha @ start - known.beta) < 0 for known in self.tangents
+            ):
                 restarts += 1
                 self._try(threshold, start)
-        self.has_stray_region = any(all(side * known.alpha @ start < 0.5 * np.linalg.norm(start) for known in self.tangents) for start in crossed)
+        self.has_stray_region = any(
+            all(
+                side * known.alpha @ start < min(0.5 * np.linalg.norm(start), abs(known.beta))
+                for known in self.tangents
+            )
+            for start in crossed
+        )
 
     def sampled(self, threshold: float, count: int) -> tuple[float, float, float]:
-        """The probability by importance sampling around the design points, its error, and its undefined part."""
+        """The probability by importance sampling around the design points, its error, and
+        its undefined part.
+        """
         # Where the origin fails, the safe side may lie all around it, far from any design point.
         is_inverted = self.tangents[0].beta < 0
-        centres = np.array([tangent.point for tangent in self.tangents] + [np.zeros(self.limit.dimension)] * is_inverted)
-        points = centres[np.arange(count * len(centres)) % len(centres)] + self.rng.standard_normal((count * len(centres), centres.shape[1]))
-        weights = len(centres) * np.exp(-logsumexp(points @ centres.T - np.square(centres).sum(axis=1) / 2, axis=1))
+        centres = np.array(
+            [tangent.point for tangent in self.tangents] + [np.zeros(self.limit.dimension)] * is_inverted
+        )
+        points = centres[np.arange(count * len(centres)) % len(centres)] + self.rng.standard_normal(
+            (count * len(centres), centres.shape[1])
+        )
+        weights = len(centres) * np.exp(
+            -logsumexp(points @ centres.T - np.square(centres).sum(axis=1) / 2, axis=1)
+        )
         values = self.limit(points)
         beyond = weights * ((values <= threshold) != is_inverted)
         undefined = float(np.mean(weights * (values == UNDEFINED)))
-        return float(abs(is_inverted - beyond.mean())), float(beyond.std() / math.sqrt(len(beyond))), undefined
+        return (
+            float(abs(is_inverted - beyond.mean())),
+            float(beyond.std() / math.sqrt(len(beyond))),
+            undefined,
+        )
 
 
 def _first_order(limit: LimitState, threshold: float, tangent: Tangent) -> dict[str, float]:
     return {"pf": float(ndtr(-tangent.beta))}
 
 
-def form(limit: LimitState, goal: Goal, rng: np.random.Generator, approximate: Approximation = _first_order) -> list[Estimate]:
+def form(
+    limit: LimitState, goal: Goal, rng: np.random.Generator, approximate: Approximation = _first_order
+) -> list[Estimate]:
     """pf is that of the nearest design point; the others are listed and warned of."""
     branches = [_Branch(stratum, part, rng) for stratum, part in limit.conditioned()]
+    tasks = [partial(_at, branches, approximate, threshold) for threshold in goal.thresholds]
+    tasks += [
+        partial(_for_probability, branches, approximate, probability) for probability in goal.probabilities
+    ]
     found = []
-    for solve, wanted in [*((_at, item) for item in goal.thresholds), *((_for_probability, item) for item in goal.probabilities)]:
+    for task in tasks:
         try:
-            found.append(solve(branches, approximate, wanted))
+            found.append(task())
         except NoAnswerError as error:
             found.append(Estimate(failure=str(error)))
     return found
 
 
-def _at(branches: list[_Branch], approximate: Approximation, threshold: float, thorough: bool = True) -> Estimate:
+def _at(
+    branches: list[_Branch], approximate: Approximation, threshold: float, thorough: bool = True
+) -> Estimate:
     variants = []
     for branch in branches:
         branch.locate(threshold, thorough)
         if branch.at_origin == UNDEFINED or not (branch.tangents or branch.is_beyond_reach):
-            raise NoAnswerError("its search for a design point did not converge: g may have a corner, a jump or a gap there; choose auto")
-        variants.append(approximate(branch.limit, threshold, branch.tangents[0]) if branch.tangents else {"pf": float(branch.at_origin <= threshold)})
+            raise NoAnswerError(
+                "its search for a design point did not converge: g may have a corner, "
+                "a jump or a gap there; choose auto"
+            )
+        variants.append(
+            approximate(branch.limit, threshold, branch.tangents[0])
+            if branch.tangents
+            else {"pf": float(branch.at_origin <= threshold)}
+        )
     if branches[0].limit.dimension and not any(branch.tangents for branch in branches):
         raise NoAnswerError("it found no failure boundary, so there is no design point; choose auto")
     chances = np.array([branch.stratum.probability for branch in branches])
-    totals = {name: float(chances @ [item.get(name, item["pf"]) for item in variants]) for item in variants for name in item}
+    totals = {
+        name: float(chances @ [item.get(name, item["pf"]) for item in variants])
+        for item in variants
+        for name in item
+    }
     shares = chances * [item["pf"] for item in variants]
     estimate = Estimate(threshold, totals.pop("pf"), details=totals)
-    ranked = [(branches[index], shares[index]) for index in np.argsort(-shares, kind="stable") if branches[index].tangents]
+    ranked = [
+        (branches[index], shares[index])
+        for index in np.argsort(-shares, kind="stable")
+        if branches[index].tangents
+    ]
     if not ranked:
         return estimate
     estimate = _with_geometry(estimate, ranked)
@@ -135,16 +196,30 @@ def _with_geometry(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> E
 
     leading = ranked[0][0]
     nearest, alpha = leading.tangents[0], leading.tangents[0].alpha
-    others = [item for item in leading.tangents[1:] if ndtr(-abs(item.beta)) > _RELEVANT_SHARE * ndtr(-abs(nearest.beta))]
+    others = [
+        item
+        for item in leading.tangents[1:]
+        if ndtr(-abs(item.beta)) > _RELEVANT_SHARE * ndtr(-abs(nearest.beta))
+    ]
     points = tuple(embedded(leading, tangent.point) for tangent in (nearest, *others))
     if len(ranked) > 1 or len(points[0]) > len(alpha) or leading.stratum.probability < 1:
         # A discrete variable has no slope, so its influence is how far failure shifts its mean normal score.
         mean = sum(share * embedded(branch, _failing_mean(branch.tangents[0])) for branch, share in ranked)
-        alpha = mean / np.linalg.norm(mean) if np.any(mean) else embedded(leading, alpha) - embedded(leading, 0 * alpha)
+        alpha = (
+            mean / np.linalg.norm(mean)
+            if np.any(mean)
+            else embedded(leading, alpha) - embedded(leading, 0 * alpha)
+        )
     betas = ", ".join(f"{tangent.beta:.3g}" for tangent in others)
-    warnings = (f"there are further design points (beta {betas}), which pf leaves out; choose auto",) if others else ()
+    warnings = (
+        (f"there are further design points (beta {betas}), which pf leaves out; choose auto",)
+        if others
+        else ()
+    )
     if leading.has_stray_region and not others and len(leading.tangents) == 1:
-        warnings = ("the boundary also passes in another direction, where no design point was found; choose auto",)
+        warnings = (
+            "the boundary also passes in another direction, where no design point was found; choose auto",
+        )
     return replace(estimate, design_points=points, alpha=alpha, warnings=warnings)
 
 
@@ -158,21 +233,29 @@ def _checked(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> Estimat
     for branch, share in ranked:
         if share > _RELEVANT_SHARE * estimate.pf:
             count = max(round(_CHECK_SAMPLES * share / estimate.pf), 40)
-            pf, error, lacking = np.multiply(branch.stratum.probability, branch.sampled(estimate.threshold, count))
+            pf, error, lacking = np.multiply(
+                branch.stratum.probability, branch.sampled(estimate.threshold, count)
+            )
             sampled, variance, undefined = sampled - share + pf, variance + error**2, undefined + lacking
     margin = 2.5 * math.sqrt(variance)
     if (sampled - margin) / _TOLERATED_RATIO <= estimate.pf <= (sampled + margin) * _TOLERATED_RATIO:
         return replace(estimate, undefined=undefined)
     doubt = (
-        f"its {estimate.pf:.3g} disagrees with a small sample around the design point, which gives about {max(sampled, 0):.2g}: "
+        f"its {estimate.pf:.3g} disagrees with a small sample around the design point, "
+        f"which gives about {max(sampled, 0):.2g}: "
         "the boundary does not have the shape that it assumes; choose auto"
     )
     return replace(estimate, undefined=undefined, warnings=(*estimate.warnings, doubt))
 
 
 def _for_probability(branches: list[_Branch], approximate: Approximation, probability: float) -> Estimate:
-    """Follow the design points to the threshold, scan for others there, and go on if that changes the answer."""
-    wanted, likeliest = -float(ndtri(probability)), max(branches, key=lambda branch: branch.stratum.probability)
+    """Follow the design points to the threshold, scan for others there, and go on if that
+    changes the answer.
+    """
+    wanted, likeliest = (
+        -float(ndtri(probability)),
+        max(branches, key=lambda branch: branch.stratum.probability),
+    )
     threshold = likeliest.limit.at(likeliest.tangents[0].point) if likeliest.tangents else likeliest.at_origin
     for _ in range(3):
         threshold = _follow(branches, approximate, threshold, wanted)
@@ -190,7 +273,11 @@ def _follow(branches: list[_Branch], approximate: Approximation, threshold: floa
         located = [branch for branch in branches if branch.tangents]
         if not located:
             break
-        slope = max(located, key=lambda branch: branch.stratum.probability * ndtr(-branch.tangents[0].beta)).tangents[0].slope
+        slope = (
+            max(located, key=lambda branch: branch.stratum.probability * ndtr(-branch.tangents[0].beta))
+            .tangents[0]
+            .slope
+        )
         lower, upper = (threshold, upper) if excess > 0 else (lower, threshold)
         threshold += float(np.clip(excess, -1.5, 1.5)) * slope
         if not lower <= threshold <= upper:

@@ -13,7 +13,9 @@ from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState
 
 
 def fosm(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estimate]:
-    """`limit` must map u to the variables linearly: their means, plus a factor of their covariance times u."""
+    """`limit` must map u to the variables linearly: their means, plus a factor of their
+    covariance times u.
+    """
     origin = np.zeros(limit.dimension)
     mean = limit.at(origin)
     tangent = tangent_at(limit, 0.0, origin, mean, 0.01, central=True)
@@ -22,4 +24,7 @@ def fosm(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estima
     sd, alpha = tangent.slope, tangent.alpha
     pairs = [(threshold, float(ndtr((threshold - mean) / sd))) for threshold in goal.thresholds]
     pairs += [(mean + sd * float(ndtri(probability)), probability) for probability in goal.probabilities]
-    return [Estimate(threshold, pf, alpha=alpha, details={"beta": (mean - threshold) / sd}) for threshold, pf in pairs]
+    return [
+        Estimate(threshold, pf, alpha=alpha, details={"beta": (mean - threshold) / sd})
+        for threshold, pf in pairs
+    ]

@@ -33,11 +33,17 @@ class _SettledCurve(LineCurve):
         probability = self.probability(threshold)
         if not probability > 0 or not self.earlier:
             return math.inf
-        return max(_LEAST_ERROR, *(abs(curve.probability(threshold) / probability - 1) for curve in self.earlier))
+        return max(
+            _LEAST_ERROR, *(abs(curve.probability(threshold) / probability - 1) for curve in self.earlier)
+        )
 
 
 def _normal_mass(start: FloatArray, stop: FloatArray) -> FloatArray:
-    return np.where(start > 0, special.ndtr(-start) - special.ndtr(-stop), special.ndtr(stop) - special.ndtr(start))
+    from_above, from_below = (
+        special.ndtr(-start) - special.ndtr(-stop),
+        special.ndtr(stop) - special.ndtr(start),
+    )
+    return np.asarray(np.where(start > 0, from_above, from_below))
 
 
 def _axes(limit: LimitState, rng: np.random.Generator) -> FloatArray:
@@ -45,10 +51,14 @@ def _axes(limit: LimitState, rng: np.random.Generator) -> FloatArray:
     dimension = limit.dimension
     points = 2 * rng.standard_normal((50 * dimension, dimension))
     towards = points[np.argsort(limit(points), kind="stable")[: 8 * dimension]].mean(axis=0)
-    return np.linalg.qr(np.column_stack([towards, rng.standard_normal((dimension, dimension - 1))]))[0].T.astype(float)
+    return np.linalg.qr(np.column_stack([towards, rng.standard_normal((dimension, dimension - 1))]))[
+        0
+    ].T.astype(float)
 
 
-def _offsets(dimension: int, spacing: float, radius: float, budget: int, rng: np.random.Generator) -> FloatArray:
+def _offsets(
+    dimension: int, spacing: float, radius: float, budget: int, rng: np.random.Generator
+) -> FloatArray:
     """The points of a shifted grid that lie within `radius`."""
     points = np.zeros((1, 0))
     steps = np.arange(-math.ceil(radius / spacing), math.ceil(radius / spacing) + 1)
@@ -73,15 +83,23 @@ class _Grid:
 
     def scan(self, spacing: float, radius: float) -> Segments:
         reach = np.sqrt(radius**2 - np.square(self.offsets).sum(axis=1))
-        counts = np.ceil(2 * reach / min(max(spacing, 0.25 if len(self.axes) > 1 else 0.02), 0.75)).astype(int) + 1 if len(self.axes) else np.ones(1, dtype=int)
+        counts = (
+            np.ceil(2 * reach / min(max(spacing, 0.25 if len(self.axes) > 1 else 0.02), 0.75)).astype(int) + 1
+            if len(self.axes)
+            else np.ones(1, dtype=int)
+        )
         line = np.repeat(np.arange(len(counts)), counts)
         node = np.arange(len(line)) - np.repeat(np.cumsum(counts) - counts, counts)
-        return Segments.scan(self.probe, line, reach[line] * (2 * node / np.maximum(counts[line] - 1, 1) - 1), -math.inf)
+        return Segments.scan(
+            self.probe, line, reach[line] * (2 * node / np.maximum(counts[line] - 1, 1) - 1), -math.inf
+        )
 
 
 def _joined(grids: list[_Grid], parts: list[Segments]) -> _SettledCurve:
     firsts = np.cumsum([0, *(len(grid.weights) for grid in grids)])
-    segments = Segments.join([replace(part, line=part.line + first) for part, first in zip(parts, firsts, strict=False)])
+    segments = Segments.join(
+        [replace(part, line=part.line + first) for part, first in zip(parts, firsts, strict=False)]
+    )
     return _SettledCurve(segments, _normal_mass, np.concatenate([grid.weights for grid in grids]))
 
 
@@ -90,7 +108,9 @@ def integration(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list
     strata = limit.conditioned()
     dimension = strata[0][0].dimension
     if dimension > MAX_DIMENSION:
-        raise NoAnswerError(f"it takes up to {MAX_DIMENSION} continuous variables, not {dimension}; choose auto")
+        raise NoAnswerError(
+            f"it takes up to {MAX_DIMENSION} continuous variables, not {dimension}; choose auto"
+        )
     goal = replace(goal, target_cov=max(goal.target_cov / 5, _LEAST_ERROR))
     axes = [_axes(part, rng) if dimension else np.empty((0, 0)) for _, part in strata]
     # In few dimensions grids are cheap, so two must agree with the last, lest one agree by chance.
@@ -101,19 +121,30 @@ def integration(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list
         try:
             offsets = _offsets(dimension - 1, spacing, radius, limit.calls_left // (4 * len(strata)), rng)
             density = np.exp(-0.5 * np.square(offsets).sum(axis=1))
-            grids = [_Grid(part, own, offsets, stratum.probability * density / density.sum()) for (stratum, part), own in zip(strata, axes, strict=True)]
+            grids = [
+                _Grid(part, own, offsets, stratum.probability * density / density.sum())
+                for (stratum, part), own in zip(strata, axes, strict=True)
+            ]
             parts = [grid.scan(spacing, radius) for grid in grids]
             thresholds = _joined(grids, parts).thresholds(goal)
-            curve = _joined(grids, [part.refined(grid.probe, thresholds) for grid, part in zip(grids, parts, strict=True)])
+            curve = _joined(
+                grids, [part.refined(grid.probe, thresholds) for grid, part in zip(grids, parts, strict=True)]
+            )
         except NoAnswerError:
             if len(curves) <= witnesses:
                 raise
             break
-        curves = [*curves[-witnesses:], replace(curve, earlier=tuple(replace(item, earlier=()) for item in curves[-witnesses:]))]
+        curves = [
+            *curves[-witnesses:],
+            replace(curve, earlier=tuple(replace(item, earlier=()) for item in curves[-witnesses:])),
+        ]
         rarest = min(map(curve.probability, thresholds))
         if len(curves) > witnesses and (curves[-1].shortfall(goal) <= 1 or not rarest):
             break
-        spacing, outer_mass = spacing * (0.55 if dimension <= 2 else 0.72), max(_NEGLECTED_SHARE * rarest, _OUTER_MASS)
+        spacing, outer_mass = (
+            spacing * (0.55 if dimension <= 2 else 0.72),
+            max(_NEGLECTED_SHARE * rarest, _OUTER_MASS),
+        )
     return [_judged(estimate) for estimate in curves[-1].estimates(goal)]
 
 
@@ -121,5 +152,8 @@ def _judged(estimate: Estimate) -> Estimate:
     if not estimate.pf > 100 * _OUTER_MASS:
         return replace(estimate, failure="no failure lies within its grid")
     if estimate.failure:
-        return replace(estimate, failure="its answer had not settled when the grid reached max_calls; raise that or target_cov")
+        return replace(
+            estimate,
+            failure="its answer had not settled when the grid reached max_calls; raise that or target_cov",
+        )
     return estimate

@@ -34,7 +34,9 @@ class Segments:
     at_stop: FloatArray
 
     @classmethod
-    def scan(cls, probe: Probe, line: NDArray[np.intp], places: FloatArray, lowest_place: float) -> "Segments":
+    def scan(
+        cls, probe: Probe, line: NDArray[np.intp], places: FloatArray, lowest_place: float
+    ) -> "Segments":
         """From nodes sorted by line and place. Beyond its outer nodes a line keeps their values."""
         values = probe(line, places)
         line, places, values = _with_dips(probe, line, places, values)
@@ -42,7 +44,18 @@ class Segments:
         is_last = np.roll(is_first, -1)
         following = np.where(is_last, values, np.roll(values, -1))
         onward = cls(line, places, np.where(is_last, np.inf, np.roll(places, -1)), values, following)
-        return cls.join([cls(line[is_first], np.full(is_first.sum(), lowest_place), places[is_first], values[is_first], values[is_first]), onward])
+        return cls.join(
+            [
+                cls(
+                    line[is_first],
+                    np.full(is_first.sum(), lowest_place),
+                    places[is_first],
+                    values[is_first],
+                    values[is_first],
+                ),
+                onward,
+            ]
+        )
 
     @classmethod
     def join(cls, parts: Sequence["Segments"]) -> "Segments":
@@ -66,24 +79,37 @@ class Segments:
         ordered, done, rest = np.array([*sorted(thresholds), math.inf]), [], self
         for split in range(_MOST_SPLITS):
             crossed = ordered[np.searchsorted(ordered, np.minimum(rest.at_start, rest.at_stop))]
-            is_open = (crossed < np.maximum(rest.at_start, rest.at_stop)) & (rest.stop - rest.start > _ROOT_TOLERANCE)
+            is_open = (crossed < np.maximum(rest.at_start, rest.at_stop)) & (
+                rest.stop - rest.start > _ROOT_TOLERANCE
+            )
             done.append(rest.take(~is_open))
             rest = rest.take(is_open)
             if not is_open.any():
                 break
             middle, root = (rest.start + rest.stop) / 2, rest.roots(crossed[is_open])
-            # Just past the root, so that the bracket closes from both sides; at times the middle, in case g jumps.
-            place = middle if split % 4 == 3 else root + np.clip(middle - root, -0.45 * _ROOT_TOLERANCE, 0.45 * _ROOT_TOLERANCE)
+            # Just past the root, so that the bracket closes from both sides; at times the middle, in case g
+            # jumps.
+            place = (
+                middle
+                if split % 4 == 3
+                else root + np.clip(middle - root, -0.45 * _ROOT_TOLERANCE, 0.45 * _ROOT_TOLERANCE)
+            )
             values = probe(rest.line, place)
-            rest = Segments.join([replace(rest, stop=place, at_stop=values), replace(rest, start=place, at_start=values)])
+            rest = Segments.join(
+                [replace(rest, stop=place, at_stop=values), replace(rest, start=place, at_start=values)]
+            )
         return Segments.join([*done, rest])
 
 
-def _with_dips(probe: Probe, line: NDArray[np.intp], places: FloatArray, values: FloatArray) -> tuple[Any, FloatArray, FloatArray]:
+def _with_dips(
+    probe: Probe, line: NDArray[np.intp], places: FloatArray, values: FloatArray
+) -> tuple[Any, FloatArray, FloatArray]:
     """Add a node at the tip of each turn of g, where a thin region can hide between two nodes."""
     with np.errstate(all="ignore"):
         before, after = values[1:-1] - values[:-2], values[2:] - values[1:-1]
-        turns = 1 + np.flatnonzero((line[:-2] == line[2:]) & (before * after < 0) & np.isfinite(before + after))
+        turns = 1 + np.flatnonzero(
+            (line[:-2] == line[2:]) & (before * after < 0) & np.isfinite(before + after)
+        )
     before, after = before[turns - 1], after[turns - 1]
     tips = places[turns] + (places[turns + 1] - places[turns]) * (before + after) / (2 * (before - after))
     line, places = np.concatenate([line, line[turns]]), np.concatenate([places, tips])
@@ -113,7 +139,9 @@ class LineCurve(Curve):
         rows = np.flatnonzero((low <= threshold) & (threshold < high))
         cut = self.segments.take(rows)
         root, starts_under = cut.roots(threshold), cut.at_start <= threshold
-        masses[rows] = self.measure(np.where(starts_under, cut.start, root), np.where(starts_under, root, cut.stop))
+        masses[rows] = self.measure(
+            np.where(starts_under, cut.start, root), np.where(starts_under, root, cut.stop)
+        )
         return np.asarray(masses * self.line_weights[self.segments.line])
 
     def probability(self, threshold: float) -> float:
@@ -129,8 +157,11 @@ class LineCurve(Curve):
             return UNDEFINED
         # Bisection on the ranks of the values first, since those may span many orders of magnitude.
         candidates = np.unique(ends)
-        index = bisect.bisect_left(candidates, probability, key=self.probability)  # type: ignore[call-overload]
-        lower, upper = float(candidates[max(index - 1, 0)]), float(candidates[min(index, len(candidates) - 1)])
+        index = bisect.bisect_left(candidates, probability, key=self.probability)
+        lower, upper = (
+            float(candidates[max(index - 1, 0)]),
+            float(candidates[min(index, len(candidates) - 1)]),
+        )
         for _ in range(12):
             middle = (lower + upper) / 2
             lower, upper = (middle, upper) if self.probability(middle) < probability else (lower, middle)

@@ -10,7 +10,7 @@ from scipy.special import logsumexp
 
 from relia_cli.model import FloatArray
 
-_LEAST_VARIANCE = 1e-4
+_LEAST_VARIANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,14 @@ class Gaussian:
     @classmethod
     def around(cls, mean: FloatArray, variance: float = 1.0) -> "Gaussian":
         return cls(mean, np.full(len(mean), variance))
+
+    @property
+    def covariance(self) -> FloatArray:
+        return (
+            np.diag(self.variances)
+            if self.axes is None
+            else np.asarray((self.axes * self.variances) @ self.axes.T)
+        )
 
     def log_ratio(self, points: FloatArray) -> FloatArray:
         """The log of its density over that of the standard normal."""
@@ -39,28 +47,34 @@ class Gaussian:
         return Gaussian(self.mean, np.maximum(self.variances * (1 + 1 / len(self.mean)), 1.0), self.axes)
 
     def refitted(self, points: FloatArray, weights: FloatArray, effective: float) -> "Gaussian":
-        """Moved towards weighted points that count as `effective` independent ones, as far as they justify."""
+        """Moved towards weighted points that count as `effective` independent ones, as
+        far as they justify.
+        """
         dimension, shares = len(self.mean), weights / weights.sum()
         shift = shares @ points - self.mean
         centred = points - self.mean - shift
         scatter = (centred.T * shares) @ centred
         noise = np.maximum(np.diag(scatter), 0.3 / effective) / effective
         mean = self.mean + shift * np.maximum(1 - min(dimension / 8, 3) * noise / (shift**2 + 1e-300), 0)
-        # A few unit-variance pseudo-points keep a small cluster from collapsing.
+        # A few pseudo-points from the present shape keep a small cluster from collapsing.
         trust = effective / (effective + 4)
-        covariance = trust * _shrunk(scatter, mean, effective) + (1 - trust) * np.eye(dimension) * min(np.trace(scatter), 1.0)
+        covariance = trust * _shrunk(scatter, mean, effective) + (1 - trust) * self.covariance
         variances, axes = np.linalg.eigh(covariance * (1 + 0.6 / dimension))
         return Gaussian(mean, np.maximum(variances, _LEAST_VARIANCE), axes)
 
 
 def _shrunk(scatter: FloatArray, mean: FloatArray, effective: float) -> FloatArray:
-    """Drawn towards one variance along the mean and one across it, by its share of noise (Ledoit and Wolf 2004)."""
+    """Drawn towards one variance along the mean and one across it, by its share of noise
+    (Ledoit and Wolf 2004).
+    """
     dimension, length = len(mean), np.linalg.norm(mean)
-    if dimension == 1:
+    if dimension == 1 or effective > 5 * dimension**2:
         return scatter
     along = np.outer(mean, mean) / length**2 if length else np.eye(dimension) / dimension
     lengthwise = float(np.sum(along * scatter))
-    target = lengthwise * along + (np.trace(scatter) - lengthwise) / (dimension - 1) * (np.eye(dimension) - along)
+    target = lengthwise * along + (np.trace(scatter) - lengthwise) / (dimension - 1) * (
+        np.eye(dimension) - along
+    )
     noise = 2 * (np.trace(scatter) ** 2 + np.square(scatter).sum()) / effective
     pull = min(noise / (np.square(scatter - target).sum() + 1e-300), 1.0)
     return np.asarray(pull * target + (1 - pull) * scatter)
@@ -72,7 +86,14 @@ class Mixture:
 
     @classmethod
     def blend(cls, mixtures: Iterable[tuple[float, "Mixture"]]) -> "Mixture":
-        return cls(tuple((share * own, part) for share, mixture in mixtures if mixture.parts for own, part in zip(mixture.shares, mixture.gaussians, strict=True)))
+        return cls(
+            tuple(
+                (share * own, part)
+                for share, mixture in mixtures
+                if mixture.parts
+                for own, part in zip(mixture.shares, mixture.gaussians, strict=True)
+            )
+        )
 
     @cached_property
     def shares(self) -> FloatArray:
@@ -84,7 +105,12 @@ class Mixture:
         return [part for _, part in self.parts]
 
     def _log_terms(self, points: FloatArray) -> FloatArray:
-        return np.array([math.log(share) + part.log_ratio(points) for share, part in zip(self.shares, self.gaussians, strict=True)])
+        return np.array(
+            [
+                math.log(share) + part.log_ratio(points)
+                for share, part in zip(self.shares, self.gaussians, strict=True)
+            ]
+        )
 
     def log_ratio(self, points: FloatArray) -> FloatArray:
         return np.asarray(logsumexp(self._log_terms(points), axis=0))
@@ -97,13 +123,23 @@ class Mixture:
         return Mixture(tuple((share, part.widened()) for share, part in self.parts))
 
     def refitted(self, points: FloatArray, weights: FloatArray) -> "Mixture":
-        """One step of expectation-maximisation. A part with too few points stays as it is, with a small share."""
+        """One step of expectation-maximisation.
+
+        A part with too few points stays as it is, with a small share.
+        """
         terms = self._log_terms(points)
         parts = []
-        for part, own in zip(self.gaussians, np.exp(terms - logsumexp(terms, axis=0)) * (weights / weights.sum()), strict=True):
+        for part, own in zip(
+            self.gaussians, np.exp(terms - logsumexp(terms, axis=0)) * (weights / weights.sum()), strict=True
+        ):
             share = float(own.sum())
             effective = effective_size(own) if share > 1e-6 else 0.0
-            parts.append((share + 0.02 / len(self.parts), part.refitted(points, own, effective) if effective > 5 else part))
+            parts.append(
+                (
+                    share + 0.02 / len(self.parts),
+                    part.refitted(points, own, effective) if effective > 5 else part,
+                )
+            )
         return Mixture(tuple(parts))
 
 

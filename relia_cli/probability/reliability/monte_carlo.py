@@ -45,18 +45,29 @@ class Tally(Curve):
         return float(lowest[min(max(math.ceil(probability * self.count), 1), len(lowest)) - 1])
 
     def _hits(self, threshold: float) -> int:
-        return self.hits[threshold] if threshold in self.hits else int(np.searchsorted(self._lowest(), threshold, "right"))
+        return (
+            self.hits[threshold]
+            if threshold in self.hits
+            else int(np.searchsorted(self._lowest(), threshold, "right"))
+        )
 
     def _lowest(self) -> FloatArray:
         if len(self.kept) > 1 or math.isinf(self.cutoff):
             lowest = np.sort(np.concatenate(self.kept))
-            self.cutoff = float(lowest[min(int(2 * max(self.goal.probabilities) * self.count) + 200, len(lowest) - 1)])
+            self.cutoff = float(
+                lowest[min(int(2 * max(self.goal.probabilities) * self.count) + 200, len(lowest) - 1)]
+            )
             self.kept = [lowest[lowest <= self.cutoff]]
         return self.kept[0]
 
 
-def monte_carlo(limit: LimitState, goal: Goal, rng: np.random.Generator, tally: Tally | None = None) -> list[Estimate]:
-    """Samples until the cov is met. With no failure seen, pf is 0 and the interval gives the exact upper bound."""
+def monte_carlo(
+    limit: LimitState, goal: Goal, rng: np.random.Generator, tally: Tally | None = None
+) -> list[Estimate]:
+    """Samples until the cov is met.
+
+    With no failure seen, pf is 0 and the interval gives the exact upper bound.
+    """
     tally = tally or Tally(goal)
     count = min(max(FEWEST_SAMPLES - tally.count, 0), limit.calls_left)
     while True:
@@ -71,4 +82,10 @@ def monte_carlo(limit: LimitState, goal: Goal, rng: np.random.Generator, tally: 
 def _with_none_seen(estimate: Estimate, count: int) -> Estimate:
     if estimate.pf > 0:
         return estimate
-    return replace(estimate, failure="", warnings=(f"no failure was seen in {count:,} samples, so only the upper bound of the interval is known",))
+    return replace(
+        estimate,
+        failure="",
+        warnings=(
+            f"no failure was seen in {count:,} samples, so only the upper bound of the interval is known",
+        ),
+    )

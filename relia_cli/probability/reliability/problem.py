@@ -114,16 +114,24 @@ class LimitState:
 
     def sample(self, count: int, rng: np.random.Generator) -> Iterator[FloatArray]:
         """g at `count` random points, a block at a time, in constant memory."""
-        return self._run(designs.random_blocks(designs.block_sizes(count, BLOCK_SIZE), self.dimension, rng), count)
+        return self._run(
+            designs.random_blocks(designs.block_sizes(count, BLOCK_SIZE), self.dimension, rng), count
+        )
 
     def conditioned(self) -> list[tuple[Stratum, "LimitState"]]:
         """A problem for each stratum. Their calls count here."""
         if self.strata is None:
             return [(Stratum(1.0, self.dimension, lambda u: u), self)]
-        return [(item, LimitState(partial(self._through, item.embed), item.dimension, math.inf, block_size=2**62)) for item in self.strata()]
+        return [
+            (item, LimitState(partial(self._through, item.embed), item.dimension, math.inf, block_size=2**62))
+            for item in self.strata()
+        ]
 
     def likeliest_event(self, threshold: float) -> FloatArray | None:
-        """Of all the points run, the one nearest the origin that reaches `threshold`. Needs `keeps_events`."""
+        """Of all the points run, the one nearest the origin that reaches `threshold`.
+
+        Needs `keeps_events`.
+        """
         if self._events is None:
             return None
         points, values = self._events
@@ -152,7 +160,10 @@ class LimitState:
                 self.undefined_point = point
         points, values = points[~is_undefined], values[~is_undefined]
         if self._events is not None:
-            points, values = np.concatenate([self._events[0], points]), np.concatenate([self._events[1], values])
+            points, values = (
+                np.concatenate([self._events[0], points]),
+                np.concatenate([self._events[1], values]),
+            )
         rows = _unbeaten(points, values)
         self._events = points[rows], values[rows]
 
@@ -174,4 +185,5 @@ def _unbeaten(points: FloatArray, values: FloatArray) -> NDArray[np.intp]:
     """The rows, by rising value, that no other row beats in both value and nearness to the origin."""
     order = np.argsort(values)
     distances = np.square(points).sum(axis=1)[order]
-    return order[distances < np.minimum.accumulate(np.concatenate([[np.inf], distances[:-1]]))[: len(order)]]
+    nearest_before = np.minimum.accumulate(np.append(np.inf, distances))[:-1]
+    return np.asarray(order[distances < nearest_before])

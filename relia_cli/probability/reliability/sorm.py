@@ -11,6 +11,7 @@ from relia_cli.probability.reliability.form import form
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, NoAnswerError
 
 _DIFFERENCE = 0.2
+_DIFFERENCE_OVER_RIPPLES = 0.7
 
 
 def sorm(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estimate]:
@@ -19,15 +20,18 @@ def sorm(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estima
 
 def curvatures(limit: LimitState, threshold: float, tangent: Tangent) -> FloatArray:
     """The boundary's principal curvatures; positive where it bends away from the safe side."""
-    across = np.linalg.svd(tangent.alpha[None, :])[2][1:] * _DIFFERENCE
+    difference = _DIFFERENCE if tangent.difference < 0.1 else _DIFFERENCE_OVER_RIPPLES
+    across = np.linalg.svd(tangent.alpha[None, :])[2][1:] * difference
     first, second = np.triu_indices(len(across), 1)
     shifts = np.concatenate([across, across[first] + across[second]])
     values = limit(tangent.point + np.concatenate([shifts, -shifts])) - threshold
     if not np.isfinite(values).all():
         raise NoAnswerError("the model is undefined next to the design point")
-    bends = (values[: len(shifts)] + values[len(shifts) :] - 2 * tangent.margin) / _DIFFERENCE**2
+    bends = (values[: len(shifts)] + values[len(shifts) :] - 2 * tangent.margin) / difference**2
     hessian = np.diag(bends[: len(across)])
-    hessian[first, second] = hessian[second, first] = (bends[len(across) :] - bends[first] - bends[second]) / 2
+    hessian[first, second] = hessian[second, first] = (
+        bends[len(across) :] - bends[first] - bends[second]
+    ) / 2
     return np.asarray(np.linalg.eigvalsh(hessian) / tangent.slope)
 
 
@@ -45,8 +49,12 @@ def _second_order(limit: LimitState, threshold: float, tangent: Tangent) -> dict
     found = {
         "pf": tail * factor(beta),
         "pf_hohenbichler": tail * factor(density / tail),
-        "pf_tvedt": tail * factor(beta) + gap * (factor(beta) - factor(beta + 1)) + (beta + 1) * gap * (factor(beta) - factor(beta + 1j)),
+        "pf_tvedt": tail * factor(beta)
+        + gap * (factor(beta) - factor(beta + 1))
+        + (beta + 1) * gap * (factor(beta) - factor(beta + 1j)),
     }
     if not 0 <= found["pf"] <= 1:
-        raise NoAnswerError("the boundary curves around the origin too strongly for Breitung's formula; choose auto")
+        raise NoAnswerError(
+            "the boundary curves around the origin too strongly for Breitung's formula; choose auto"
+        )
     return {name: abs(is_inverted - value) if 0 <= value <= 1 else math.nan for name, value in found.items()}

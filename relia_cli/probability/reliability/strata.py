@@ -5,6 +5,7 @@ import math
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from relia_cli.model import FloatArray
@@ -17,7 +18,11 @@ MAX_STRATA = 500
 
 def discrete_variables(joint: Joint) -> list[str]:
     laws = {name: variable.law for name, variable in joint.random.items()}
-    return [name for name, law in laws.items() if isinstance(law, Discrete) or (isinstance(law, ConditionalLaw) and law.dist == "discrete")]
+    return [
+        name
+        for name, law in laws.items()
+        if isinstance(law, Discrete) or (isinstance(law, ConditionalLaw) and law.dist == "discrete")
+    ]
 
 
 def strata_of(joint: Joint) -> list[Stratum]:
@@ -32,19 +37,29 @@ def strata_of(joint: Joint) -> list[Stratum]:
     columns = [list(joint.random).index(name) for name in names]
     normals = factor[columns]
     if len(laws) < len(names) or not np.allclose(normals @ normals.T, np.eye(len(names))):
-        raise NoAnswerError("it cannot condition on discrete variables that depend on other variables or on each other; choose auto")
+        raise NoAnswerError(
+            "it cannot condition on discrete variables that depend on other variables or on each other; "
+            "choose auto"
+        )
     if math.prod(len(law.values) for law in laws) > MAX_STRATA:
         raise NoAnswerError(f"the discrete variables have more than {MAX_STRATA} combinations; choose auto")
     is_fixed = np.array([np.count_nonzero((factor @ factor.T)[column]) == 1 for column in columns])
     free = np.setdiff1d(np.arange(joint.dimension), np.array(columns)[is_fixed])
-    slabs = [list(zip(law.below(law.values), law.probabilities, law.survival(law.values), strict=True)) for law in laws]
+    slabs = [
+        list(zip(law.below(law.values), law.probabilities, law.survival(law.values), strict=True))
+        for law in laws
+    ]
     return [
-        Stratum(math.prod(slab[1] for slab in chosen), len(free), partial(_embed, free, normals, np.array(chosen).T))
+        Stratum(
+            math.prod(slab[1] for slab in chosen),
+            len(free),
+            partial(_embed, free, normals, np.array(chosen).T),
+        )
         for chosen in itertools.product(*slabs)
     ]
 
 
-def _embed(free: FloatArray, normals: FloatArray, slabs: FloatArray, reduced: FloatArray) -> FloatArray:
+def _embed(free: NDArray[np.intp], normals: FloatArray, slabs: FloatArray, reduced: FloatArray) -> FloatArray:
     u = np.zeros((len(reduced), normals.shape[1]))
     u[:, free] = reduced
     scores, (below, inside, above) = u @ normals.T, slabs

@@ -39,15 +39,22 @@ def first_population(limit: LimitState, size: int, rng: np.random.Generator) -> 
     return Population(points, limit(points), np.arange(size), 1 / size)
 
 
-def descend(limit: LimitState, goal: Goal, population: Population, rng: np.random.Generator) -> list[Population]:
+def descend(
+    limit: LimitState, goal: Goal, population: Population, rng: np.random.Generator
+) -> list[Population]:
     """Shells of ever lower g that share out all the probability; the last one is a whole population."""
-    size, shells, step = len(population.values), [], 0.6
+    size, shells, step = len(population.values), list[Population](), 0.6
     lowest, rarest = min(goal.thresholds, default=math.inf), min(goal.probabilities, default=1.0)
     while True:
         level = _next_level(population.values)
         is_seed = population.values <= level
         reached = population.weight * np.count_nonzero(is_seed)
-        if (level <= lowest and reached <= rarest * 1.001) or not is_seed.any() or level == -math.inf or reached < SMALLEST_PROBABILITY:
+        if (
+            (level <= lowest and reached <= rarest * 1.001)
+            or not is_seed.any()
+            or level == -math.inf
+            or reached < SMALLEST_PROBABILITY
+        ):
             return [*shells, population]
         shells.append(population.take(~is_seed))
         population, step = _spread(limit, population.take(is_seed), level, size, step, rng)
@@ -63,7 +70,9 @@ def _next_level(values: FloatArray) -> float:
     return float(level)
 
 
-def _spread(limit: LimitState, seeds: Population, level: float, size: int, step: float, rng: np.random.Generator) -> tuple[Population, float]:
+def _spread(
+    limit: LimitState, seeds: Population, level: float, size: int, step: float, rng: np.random.Generator
+) -> tuple[Population, float]:
     """Markov chains from the seeds that stay under `level`, and the step size that they arrived at."""
     points, values = [seeds.points], [seeds.values]
     length = max(round(size / len(seeds.values)), 2)
@@ -74,14 +83,23 @@ def _spread(limit: LimitState, seeds: Population, level: float, size: int, step:
         points.append(np.where(is_accepted[:, None], proposed, points[-1]))
         values.append(np.where(is_accepted, reached, values[-1]))
         step = min(step * math.exp((is_accepted.mean() - _ACCEPTANCE) / math.sqrt(move)), 1.0)
-    return Population(np.concatenate(points), np.concatenate(values), np.tile(seeds.ancestors, length), seeds.weight / length), step
+    return Population(
+        np.concatenate(points),
+        np.concatenate(values),
+        np.tile(seeds.ancestors, length),
+        seeds.weight / length,
+    ), step
 
 
 def as_sample(runs: list[tuple[int, list[Population]]]) -> WeightedSample:
     """Independent descents, each with the size of its first population, as one sample."""
     count = sum(size for size, _ in runs)
     offsets = np.cumsum([0, *(size for size, _ in runs)])
-    shells = [(shell, size / count, offset) for (size, run), offset in zip(runs, offsets, strict=False) for shell in run]
+    shells = [
+        (shell, size / count, offset)
+        for (size, run), offset in zip(runs, offsets, strict=False)
+        for shell in run
+    ]
     return WeightedSample.of(
         np.concatenate([shell.values for shell, _, _ in shells]),
         np.concatenate([np.full(len(shell.values), shell.weight * share) for shell, share, _ in shells]),
@@ -100,11 +118,19 @@ def subset(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Esti
             if not runs:
                 raise
             break
-        runs.append((size, [Population(np.empty(0), shell.values, shell.ancestors, shell.weight) for shell in shells]))
+        runs.append(
+            (size, [Population(np.empty(0), shell.values, shell.ancestors, shell.weight) for shell in shells])
+        )
         sample = as_sample(runs)
         shortfall = sample.shortfall(goal)
         if shortfall <= 1 or (math.isinf(shortfall) and len(runs) > 2):
             break
         affordable = 0.85 * limit.calls_left * sample.count / (limit.calls - calls_before)
-        size = int(min(max(more_samples(sample.count, shortfall, math.inf), _FIRST_POPULATION), affordable, _LARGEST_POPULATION_VALUES / limit.dimension))
+        size = int(
+            min(
+                max(more_samples(sample.count, shortfall, math.inf), _FIRST_POPULATION),
+                affordable,
+                _LARGEST_POPULATION_VALUES / limit.dimension,
+            )
+        )
     return sample.estimates(goal)

@@ -29,7 +29,9 @@ class FaultTree:
     def __post_init__(self) -> None:
         is_plain = not re.sub(r"[()\s]", "", NAME.sub("", self.formula.text))
         if not is_plain or self._words - {"and", "or"} != set(self.formula.names):
-            raise InputError("a fault tree holds names, and, or and brackets only", "Write it as a or (b and c).")
+            raise InputError(
+                "a fault tree holds names, and, or and brackets only", "Write it as a or (b and c)."
+            )
 
     @property
     def _words(self) -> set[str]:
@@ -46,7 +48,9 @@ class FaultTree:
 
 
 def joint_failure(first: float, second: float, correlation: float) -> float:
-    """P(both fail) for two linear modes with these betas, at full relative precision also far in the tails."""
+    """P(both fail) for two linear modes with these betas, at full relative precision also
+    far in the tails.
+    """
     if abs(correlation) > 1 - 1e-12 or math.isinf(first) or math.isinf(second):
         p, q = float(special.ndtr(-first)), float(special.ndtr(-second))
         return min(p, q) if correlation > 0 else max(p + q - 1, 0.0)
@@ -57,7 +61,9 @@ def joint_failure(first: float, second: float, correlation: float) -> float:
     nodes, weights = _legendre()
     half = (math.asin(correlation) - start) / 2
     angles = start + half * (nodes + 1)
-    density = np.exp(-(first**2 + second**2 - 2 * first * second * np.sin(angles)) / (2 * np.cos(angles) ** 2))
+    density = np.exp(
+        -(first**2 + second**2 - 2 * first * second * np.sin(angles)) / (2 * np.cos(angles) ** 2)
+    )
     return float(known + half * (weights @ density) / (2 * math.pi))
 
 
@@ -67,7 +73,9 @@ def _legendre() -> tuple[FloatArray, FloatArray]:
     return nodes, weights
 
 
-def wide_bounds(probabilities: Sequence[float], arrangement: Arrangement, is_positively_correlated: bool) -> Interval:
+def wide_bounds(
+    probabilities: Sequence[float], arrangement: Arrangement, is_positively_correlated: bool
+) -> Interval:
     """Cornell's (1967) bounds; without positive correlation, those that hold for any dependence."""
     if arrangement == "series":
         with np.errstate(divide="ignore"):
@@ -80,7 +88,10 @@ def wide_bounds(probabilities: Sequence[float], arrangement: Arrangement, is_pos
 def narrow_bounds(betas: FloatArray, correlation: FloatArray, arrangement: Arrangement) -> Interval:
     """Ditlevsen's (1979) bounds. A parallel system survives when any mode does, which is a series system."""
     if arrangement == "parallel":
-        pairs = [joint_failure(betas[i], betas[j], correlation[i, j]) for i, j in itertools.combinations(range(len(betas)), 2)]
+        pairs = [
+            joint_failure(betas[i], betas[j], correlation[i, j])
+            for i, j in itertools.combinations(range(len(betas)), 2)
+        ]
         if len(pairs) == 1:
             return pairs[0], pairs[0]
         lower, upper = narrow_bounds(-betas, correlation, "series")
@@ -89,7 +100,9 @@ def narrow_bounds(betas: FloatArray, correlation: FloatArray, arrangement: Arran
     lower = upper = 0.0
     for rank, mode in enumerate(order):
         alone = float(special.ndtr(-betas[mode]))
-        shared = [joint_failure(betas[mode], betas[other], correlation[mode, other]) for other in order[:rank]]
+        shared = [
+            joint_failure(betas[mode], betas[other], correlation[mode, other]) for other in order[:rank]
+        ]
         lower, upper = lower + max(alone - sum(shared), 0.0), upper + alone - max(shared, default=0.0)
     return lower, min(upper, 1.0)
 

@@ -1,4 +1,7 @@
-"""Morris' (1991) screening by elementary effects, with the mean absolute effect of Campolongo et al. (2007)."""
+"""Morris' (1991) screening by elementary effects, with the mean absolute effect of Campolongo et al.
+
+(2007).
+"""
 
 import math
 from collections.abc import Sequence
@@ -34,7 +37,9 @@ class Effects:
 
 
 def trajectories(count: int, groups: Sequence[Sequence[int]], rng: np.random.Generator) -> Trajectories:
-    """From random points, each input moves by half its probability range, so unbounded laws need no bounds."""
+    """From random points, each input moves by half its probability range, so unbounded
+    laws need no bounds.
+    """
     dimension = sum(map(len, groups))
     starts = rng.uniform(1e-9, 1 - 1e-9, (count, dimension))
     steps = np.where(starts < _STEP, _STEP, -_STEP)
@@ -44,7 +49,9 @@ def trajectories(count: int, groups: Sequence[Sequence[int]], rng: np.random.Gen
         group_of[columns] = group
     has_moved = order[:, None, group_of] < np.arange(len(groups) + 1)[None, :, None]
     points = starts[:, None, :] + has_moved * steps[:, None, :]
-    return Trajectories(ndtri(points).reshape(-1, dimension), order, steps[:, [columns[0] for columns in groups]])
+    return Trajectories(
+        ndtri(points).reshape(-1, dimension), order, steps[:, [columns[0] for columns in groups]]
+    )
 
 
 def elementary_effects(design: Trajectories, outputs: FloatArray, confidence: float) -> list[Effects]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from relia_cli.display import label_of, number, percent, span
+from relia_cli.display import digits_to_tell, label_of, number, percent, span
 from relia_cli.engine.experiment import Experiment
 from relia_cli.figures import Axis, Figure, Layer
 from relia_cli.model import FloatArray, Samples
@@ -26,12 +26,28 @@ def answer(spec: ExceedanceSpec, subject: Subject, experiment: Experiment) -> An
     output, probabilities = spec.output_of(subject), tuple(map(spec.event_probability, spec.periods))
     subject.require_negligible_beside(min(probabilities, default=1.0))
     # Exceeding a level is -output <= threshold; the nudge leaves out an output that only equals the level.
-    goal = Goal(tuple(math.nextafter(-level, -math.inf) for level in spec.levels), probabilities, spec.target_cov, experiment.confidence)
+    goal = Goal(
+        tuple(math.nextafter(-level, -math.inf) for level in spec.levels),
+        probabilities,
+        spec.target_cov,
+        experiment.confidence,
+    )
     runs = {
-        method: run_method(method, partial(_negated, output), goal, spec.max_calls, experiment, "exceedance", keeps_events=True)
-        for method in dict.fromkeys(spec.methods)
+        method: run_method(
+            method,
+            partial(_negated, output),
+            goal,
+            spec.max_calls,
+            experiment,
+            "exceedance",
+            keeps_events=True,
+        )
+        for method in spec.distinct_methods
     }
-    rarest = min((item.pf for run in runs.values() for item in run.estimates if item.pf > 0 and not item.failure), default=1.0)
+    rarest = min(
+        (item.pf for run in runs.values() for item in run.estimates if item.pf > 0 and not item.failure),
+        default=1.0,
+    )
     subject.require_negligible_beside(rarest)
     results = {method: _entry(spec, run, experiment) for method, run in runs.items()}
     found = Answer(results={"exceedance": results}, rarest=rarest)
@@ -48,7 +64,11 @@ def answer(spec: ExceedanceSpec, subject: Subject, experiment: Experiment) -> An
 
 def _entry(spec: ExceedanceSpec, run: Run, experiment: Experiment) -> dict[str, Any]:
     def common(estimate: Estimate) -> dict[str, Any]:
-        point = estimate.design_points[0] if estimate.design_points else run.limit.likeliest_event(estimate.threshold)
+        point = (
+            estimate.design_points[0]
+            if estimate.design_points
+            else run.limit.likeliest_event(estimate.threshold)
+        )
         if estimate.alpha is not None and not estimate.design_points:
             point = estimate.alpha * estimate.beta
         event = None if estimate.failure or point is None else run.variables_at(point, experiment.joint)
@@ -56,8 +76,14 @@ def _entry(spec: ExceedanceSpec, run: Run, experiment: Experiment) -> dict[str, 
 
     by_level, by_period = run.estimates[: len(spec.levels)], run.estimates[len(spec.levels) :]
     return {
-        "levels": [{"level": level} | _frequency(spec, item) | common(item) for level, item in zip(spec.levels, by_level, strict=True)],
-        "return_levels": [{"return_period": period} | _level(item) | common(item) for period, item in zip(spec.periods, by_period, strict=True)],
+        "levels": [
+            {"level": level} | _frequency(spec, item) | common(item)
+            for level, item in zip(spec.levels, by_level, strict=True)
+        ],
+        "return_levels": [
+            {"return_period": period} | _level(item) | common(item)
+            for period, item in zip(spec.periods, by_period, strict=True)
+        ],
         "calls": run.limit.calls,
         "converged": not any(estimate.failure for estimate in run.estimates),
         **{key: value for key, value in run.estimates[0].details.items() if key in ("method", "reason")},
@@ -66,7 +92,9 @@ def _entry(spec: ExceedanceSpec, run: Run, experiment: Experiment) -> dict[str, 
 
 def _frequency(spec: ExceedanceSpec, estimate: Estimate) -> dict[str, Any]:
     if estimate.failure:
-        return dict.fromkeys(("probability", "interval", "return_period", "return_period_interval", "probability_per_event"))
+        return dict.fromkeys(
+            ("probability", "interval", "return_period", "return_period_interval", "probability_per_event")
+        )
     annual = spec.annual_probability(estimate.pf)
     interval = estimate.interval and [spec.annual_probability(end) for end in estimate.interval]
     return {
@@ -89,22 +117,42 @@ def _level(estimate: Estimate) -> dict[str, Any]:
 
 
 def _judge(found: Answer, spec: ExceedanceSpec, runs: dict[str, Run]) -> None:
-    targets = [*(f"the level {level:g}" for level in spec.levels), *(f"{period:,g} years" for period in spec.periods)]
+    targets = [
+        *(f"the level {level:g}" for level in spec.levels),
+        *(f"{period:,g} years" for period in spec.periods),
+    ]
     failures: dict[tuple[str, str], list[str]] = {}
     apart: dict[tuple[str, str], list[str]] = {}
     for index, target in enumerate(targets):
         estimates = {method: run.estimates[index] for method, run in runs.items()}
         for method, estimate in estimates.items():
-            found.warnings += [f"exceedance: {method} at {target}: {warning}." for warning in estimate.warnings]
+            found.warnings += [
+                f"exceedance: {method} at {target}: {warning}." for warning in estimate.warnings
+            ]
             if estimate.failure:
                 failures.setdefault((method, estimate.failure), []).append(target)
         best = most_trusted({method: item for method, item in estimates.items() if not item.failure})
-        slack = max((np.ptp(item.threshold_interval) / 2 for item in estimates.values() if item.threshold_interval and not item.failure), default=math.inf)
-        for pair in disagreements(estimates, None if index < len(spec.levels) else partial(_threshold_range, slack)):
+        slack = max(
+            (
+                np.ptp(item.threshold_interval) / 2
+                for item in estimates.values()
+                if item.threshold_interval and not item.failure
+            ),
+            default=math.inf,
+        )
+        for pair in disagreements(
+            estimates, None if index < len(spec.levels) else partial(_threshold_range, slack)
+        ):
             if best in pair:
                 apart.setdefault(pair, []).append(target)
-    found.failures += [f"exceedance: {method} has no answer at {', '.join(where)}: {reason}." for (method, reason), where in failures.items()]
-    found.warnings += [f"exceedance: {first} and {second} disagree beyond their intervals at {', '.join(where)}." for (first, second), where in apart.items()]
+    found.failures += [
+        f"exceedance: {method} has no answer at {', '.join(where)}: {reason}."
+        for (method, reason), where in failures.items()
+    ]
+    found.warnings += [
+        f"exceedance: {first} and {second} disagree beyond their intervals at {', '.join(where)}."
+        for (first, second), where in apart.items()
+    ]
 
 
 def _threshold_range(slack: float, estimate: Estimate) -> tuple[float, float]:
@@ -114,40 +162,105 @@ def _threshold_range(slack: float, estimate: Estimate) -> tuple[float, float]:
 def _tabulate(found: Answer, results: dict[str, Any], output: str, unit: str) -> None:
     layers = []
     for key, name in (("return_levels", "return_levels"), ("levels", "return_periods")):
-        rows = [{"method": method} | row | {"event": row["event"] or {}} for method, entry in results.items() for row in entry[key]]
-        units = dict.fromkeys(("level", "interval_lower", "interval_upper") if name == "return_levels" else ("level",), unit)
+        rows = [
+            {"method": method} | row | {"event": row["event"] or {}}
+            for method, entry in results.items()
+            for row in entry[key]
+        ]
+        units = dict.fromkeys(
+            ("level", "interval_lower", "interval_upper") if name == "return_levels" else ("level",), unit
+        )
         found.tables[name] = Table.from_rows(rows, units | {"return_period": "years"})
         answered = {row["method"]: row for row in rows if row["level"] is not None and row["return_period"]}
         if (best := most_trusted(answered)) and name == "return_levels":
-            layers.append(Layer("band", name, "return_period", "", best, "interval_lower", "interval_upper", where={"method": best}))
+            layers.append(
+                Layer(
+                    "band",
+                    name,
+                    "return_period",
+                    "",
+                    best,
+                    "interval_lower",
+                    "interval_upper",
+                    where={"method": best},
+                )
+            )
         if best:
             mark = "line" if name == "return_levels" and len(rows) > len(results) else "points"
             layers.append(Layer(mark, name, "return_period", "level", series="method"))  # type: ignore[arg-type]
     if layers:
-        found.figures.append(Figure("return_levels", f"Return levels of {output}", Axis("return period", "years", "log"), Axis(label_of(output), unit), tuple(layers)))
+        found.figures.append(
+            Figure(
+                "return_levels",
+                f"Return levels of {output}",
+                Axis("return period", "years", "log"),
+                Axis(label_of(output), unit),
+                tuple(layers),
+            )
+        )
 
 
-def _summarise(found: Answer, spec: ExceedanceSpec, results: dict[str, Any], output: str, unit: str, confidence: float) -> None:
+def _summarise(
+    found: Answer, spec: ExceedanceSpec, results: dict[str, Any], output: str, unit: str, confidence: float
+) -> None:
     best = most_trusted({method: entry for method, entry in results.items() if entry["converged"]})
-    rarest = max(results[best]["return_levels"], key=lambda row: row["return_period"], default=None) if best else None
+    rarest = (
+        max(results[best]["return_levels"], key=lambda row: row["return_period"], default=None)
+        if best
+        else None
+    )
+    digits = digits_to_tell((row["level"] for entry in results.values() for row in entry["return_levels"]), 3)
     if best and rarest:
-        certainty = f"{percent(confidence)} interval {span(rarest['interval'], unit, 3)}" if rarest["interval"] else "an approximation"
-        found.say(f"The {rarest['return_period']:,g}-year {output} is {number(rarest['level'], unit, 3)} ({best}, {certainty}).")
+        certainty = (
+            f"{percent(confidence)} interval {span(rarest['interval'], unit, digits)}"
+            if rarest["interval"]
+            else "an approximation"
+        )
+        found.say(
+            f"The {rarest['return_period']:,g}-year {output} is "
+            f"{number(rarest['level'], unit, digits)} ({best}, {certainty})."
+        )
     if best:
-        found.headlines += [f"exceedance.{best}.return_levels[return_period={period:g}].level" for period in spec.periods]
-        found.headlines += [f"exceedance.{best}.levels[level={level!r}].return_period" for level in spec.levels]
+        found.headlines += [
+            f"exceedance.{best}.return_levels[return_period={period:g}].level" for period in spec.periods
+        ]
+        found.headlines += [
+            f"exceedance.{best}.levels[level={level!r}].return_period" for level in spec.levels
+        ]
     for name, asked, wanted, title in (
         ("return_levels", "return_period", "level", f"{output} by return period in years"),
         ("levels", "level", "return_period", f"Return period in years by {output}"),
     ):
         if header := [number(row[asked], digits=6) for row in next(iter(results.values()))[name]]:
             rows = [
-                [method, *(number(row[wanted], digits=3) if row["converged"] else "no answer" for row in entry[name]), f"{entry['calls']:,}"]
+                [
+                    method,
+                    *(
+                        number(row[wanted], digits=digits) if row["converged"] else "no answer"
+                        for row in entry[name]
+                    ),
+                    f"{entry['calls']:,}",
+                ]
                 for method, entry in results.items()
             ]
             found.summary.append(Grid(title, ["method", *header, "calls"], rows))
     if rarest and rarest["event"]:
         names = list(rarest["event"])[:_SHOWN_VARIABLES]
-        events = {method: row["event"] for method, entry in results.items() for row in entry["return_levels"] if row["return_period"] == rarest["return_period"]}
-        rows = [[method, *(number(event[name], digits=3) for name in names)] for method, event in events.items() if event]
-        found.summary.append(Grid(f"The most likely events behind the {rarest['return_period']:,g}-year level", ["method", *names], rows))
+        events = {
+            method: row["event"]
+            for method, entry in results.items()
+            for row in entry["return_levels"]
+            if row["return_period"] == rarest["return_period"]
+        }
+        rows = [
+            [method, *(number(event[name], digits=3) for name in names)]
+            for method, event in events.items()
+            if event
+        ]
+        found.summary.append(
+            Grid(
+                f"The most likely events behind the {rarest['return_period']:,g}-year level",
+                ["method", *names],
+                rows,
+            )
+        )

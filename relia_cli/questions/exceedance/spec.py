@@ -12,20 +12,30 @@ _DEFAULT_PERIODS = [10.0, 100.0, 1000.0]
 
 
 class ExceedanceSpec(MethodsSpec):
-    output: str | None = key("The output whose frequency curve is wanted; the model's main one if left out.", None)
-    levels: Annotated[list[Number], OneOrMore] = key("Levels whose return period is wanted.", [], max_length=200)
+    output: str | None = key(
+        "The output whose frequency curve is wanted; the model's main one if left out.", None
+    )
+    levels: Annotated[list[Number], OneOrMore] = key(
+        "Levels whose return period is wanted.", [], max_length=200
+    )
     return_periods: Annotated[list[Annotated[Number, Field(gt=1, le=1e12)]], OneOrMore] = key(
         "Years whose level is wanted; 10, 100 and 1000 where neither list is given.", [], max_length=200
     )
     events_per_year: Count | None = key("Independent events in every year; 1 if left out.", None, ge=1)
-    rate_per_year: Number | None = key("Mean number of events that arrive at random, instead of events_per_year.", None, gt=0)
+    rate_per_year: Number | None = key(
+        "Mean number of events that arrive at random, instead of events_per_year.", None, gt=0
+    )
 
     @model_validator(mode="after")
     def _periods_exist(self) -> Self:
         one_of(self, "events_per_year", "rate_per_year", optional=True)
         for period in self.periods:
             if self.event_probability(period) >= 1:
-                raise Invalid(f"at this rate, no level is exceeded as often as once in {period:g} years", "Ask for longer periods.", "rate_per_year")
+                raise Invalid(
+                    f"at this rate, no level is exceeded as often as once in {period:g} years",
+                    "Ask for longer periods.",
+                    "rate_per_year",
+                )
         return self
 
     @property
@@ -39,7 +49,11 @@ class ExceedanceSpec(MethodsSpec):
 
     def event_probability(self, period: float) -> float:
         hazard = -math.log1p(-1 / period)
-        return hazard / self.rate_per_year if self.rate_per_year else -math.expm1(-hazard / (self.events_per_year or 1))
+        return (
+            hazard / self.rate_per_year
+            if self.rate_per_year
+            else -math.expm1(-hazard / (self.events_per_year or 1))
+        )
 
     def output_of(self, subject: Subject) -> str:
         return self.output or next(iter(subject.outputs), "")

@@ -13,7 +13,7 @@ _SHOWN = 12
 
 def present(found: Findings, spec: ReliabilitySpec, best: str | None, confidence: float) -> None:
     results = found.results["reliability"]
-    entries = {method: results[method] for method in spec.methods}
+    entries = {method: results[method] for method in spec.distinct_methods}
     failure = f"{spec.limit_state.text} <= 0" if spec.limit_state else spec.tree.formula.text
     failure = f" ({failure})" if len(failure) < 70 else ""
     if best is None:
@@ -27,7 +27,10 @@ def present(found: Findings, spec: ReliabilitySpec, best: str | None, confidence
     if "components" in results:
         _compare(found, "components", "mode", "Failure modes alone", results["components"])
     if bounds := results.get("bounds"):
-        found.say(f"From its modes, the system is bounded by {span(bounds['wide'], digits=3)} (Cornell) and {span(bounds['narrow'], digits=3)} (Ditlevsen).")
+        found.say(
+            f"From its modes, the system is bounded by {span(bounds['wide'], digits=3)} (Cornell) "
+            f"and {span(bounds['narrow'], digits=3)} (Ditlevsen)."
+        )
     if method := next((name for name in ("form", "sorm") if "design_point" in entries.get(name, {})), None):
         _design_point(found, entries[method])
 
@@ -37,7 +40,11 @@ def _in_words(method: str, entry: dict[str, Any], confidence: float) -> str:
     if not pf and interval:
         return f"below {number(interval[1], digits=2)}: {method} saw none"
     odds = f", or 1 in {number(float(f'{1 / pf:.3g}'), digits=3)}" if 1e-12 < pf < 0.5 else ""
-    certainty = f"{percent(confidence)} interval {span(interval, digits=3)}" if interval else "an approximation with no interval"
+    certainty = (
+        f"{percent(confidence)} interval {span(interval, digits=3)}"
+        if interval
+        else "an approximation with no interval"
+    )
     return f"{number(pf, digits=3)}{odds} ({method}, {certainty})"
 
 
@@ -53,18 +60,44 @@ def _compare(found: Findings, table: str, label: str, title: str, entries: dict[
         for name, entry in entries.items()
     ]
     found.summary.append(Grid(title, [label, "pf", "beta", "interval", "calls"], rows))
-    found.tables[table] = Table.from_rows({label: name} | {key: entry[key] for key in _COLUMNS if key in entry} for name, entry in entries.items())
+    found.tables[table] = Table.from_rows(
+        {label: name} | {key: entry[key] for key in _COLUMNS if key in entry}
+        for name, entry in entries.items()
+    )
     if any(entry["pf"] for entry in entries.values()):
-        layer = Layer("dots", table, "pf", label, "", "interval_lower", "interval_upper", where={"converged": True})
-        found.figures.append(Figure(table, f"{title}, with their intervals", Axis("probability of failure", scale="log"), Axis(""), (layer,)))
+        layer = Layer(
+            "dots", table, "pf", label, "", "interval_lower", "interval_upper", where={"converged": True}
+        )
+        found.figures.append(
+            Figure(
+                table,
+                f"{title}, with their intervals",
+                Axis("probability of failure", scale="log"),
+                Axis(""),
+                (layer,),
+            )
+        )
 
 
 def _design_point(found: Findings, entry: dict[str, Any]) -> None:
     ranked = sorted(entry["influence"], key=lambda name: -entry["influence"][name])
-    rows = [{"variable": name, "value": entry["design_point"][name], "influence": entry["influence"][name]} for name in ranked]
-    title = "Design point" + (f" of the leading mode, {entry['leading_mode']}" if "leading_mode" in entry else "")
+    rows = [
+        {"variable": name, "value": entry["design_point"][name], "influence": entry["influence"][name]}
+        for name in ranked
+    ]
+    title = "Design point" + (
+        f" of the leading mode, {entry['leading_mode']}" if "leading_mode" in entry else ""
+    )
     cells = [[row["variable"], number(row["value"]), f"{row['influence']:.1%}"] for row in rows[:_SHOWN]]
     found.summary.append(Grid(title, ["variable", "value", "influence"], cells))
     found.tables["design_point"] = Table.from_rows(rows)
     layer = Layer("bars", "design_point", "influence", "variable")
-    found.figures.append(Figure("influences", "Influence of the variables at the design point", Axis("alpha squared"), Axis(""), (layer,)))
+    found.figures.append(
+        Figure(
+            "influences",
+            "Influence of the variables at the design point",
+            Axis("alpha squared"),
+            Axis(""),
+            (layer,),
+        )
+    )

@@ -13,8 +13,12 @@ from relia_cli.study.spec import Expression, Invalid, Name, key, one_of
 
 class ReliabilitySpec(MethodsSpec):
     limit_state: Expression | None = key("Failure is where this formula is 0 or less.", None)
-    limit_states: dict[Name, Expression] | None = key("The failure modes of a system.", None, min_length=1, max_length=200)
-    failure: Expression | None = key("Fault tree of the modes, such as a or (b and c); any of them if left out.", None)
+    limit_states: dict[Name, Expression] | None = key(
+        "The failure modes of a system.", None, min_length=1, max_length=200
+    )
+    failure: Expression | None = key(
+        "Fault tree of the modes, such as a or (b and c); any of them if left out.", None
+    )
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -30,7 +34,9 @@ class ReliabilitySpec(MethodsSpec):
     def check(self, subject: Subject) -> None:
         problems = Problems()
         self.check_methods(subject, problems)
-        places: dict[tuple[str, ...], Formula] = {("limit_states", name): item for name, item in (self.limit_states or {}).items()}
+        places: dict[tuple[str, ...], Formula] = {
+            ("limit_states", name): item for name, item in (self.limit_states or {}).items()
+        }
         for place, formula in ({("limit_state",): self.limit_state} if self.limit_state else places).items():
             with problems.gather(*place):
                 check_names(formula, subject.names)
@@ -42,5 +48,7 @@ class ReliabilitySpec(MethodsSpec):
         with problems.gather("failure"):
             for name in self.tree.formula.names if self.limit_states else ():
                 if name not in (self.limit_states or {}):
-                    raise InputError(f"{name} is none of the limit_states", suggest(name, self.limit_states or {}))
+                    raise InputError(
+                        f"{name} is none of the limit_states", suggest(name, self.limit_states or {})
+                    )
         problems.raise_any()

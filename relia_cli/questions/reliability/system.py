@@ -30,13 +30,29 @@ class System:
     experiment: Experiment
 
     def run(self, method: str, name: str) -> Run:
-        return run_method(method, self.modes[name], self.goal, self.spec.max_calls, self.experiment, "reliability", "component", name)
+        return run_method(
+            method,
+            self.modes[name],
+            self.goal,
+            self.spec.max_calls,
+            self.experiment,
+            "reliability",
+            "component",
+            name,
+        )
 
     def solve(self, method: str) -> Run:
         if METHODS[method].is_approximation:
             return self._of_planes(method)
         calls = min(_SCALE_SAMPLES, self.spec.max_calls // 10)
-        run = run_method(method, self._margin(calls), self.goal, self.spec.max_calls - calls, self.experiment, "reliability")
+        run = run_method(
+            method,
+            self._margin(calls),
+            self.goal,
+            self.spec.max_calls - calls,
+            self.experiment,
+            "reliability",
+        )
         run.limit.calls += calls
         return run
 
@@ -50,16 +66,25 @@ class System:
         return partial(_system_margin, self.spec.tree, self.modes, scales)
 
     def _of_planes(self, method: str) -> Run:
-        """The approximation of each mode, combined through the tree. A system's own corners have no design point."""
+        """The approximation of each mode, combined through the tree.
+
+        A system's own corners have no design point.
+        """
         runs = {name: self.run(method, name) for name in self.spec.tree.formula.names}
         planes = {name: run.estimates[0] for name, run in runs.items()}
         first = next(iter(runs.values()))
         limit = replace(first.limit, calls=sum(run.limit.calls for run in runs.values()))
         for name, plane in planes.items():
             if plane.failure or plane.alpha is None:
-                return Run([Estimate(failure=f"for the mode {name}, {plane.failure or 'it has no design point'}")], limit, first.inputs)
+                return Run(
+                    [Estimate(failure=f"for the mode {name}, {plane.failure or 'it has no design point'}")],
+                    limit,
+                    first.inputs,
+                )
         pf, leading = _tree_of_planes(self.spec.tree, planes, self.experiment.rng("reliability", method))
-        warnings = tuple(f"for the mode {name}, {warning}" for name, plane in planes.items() for warning in plane.warnings)
+        warnings = tuple(
+            f"for the mode {name}, {warning}" for name, plane in planes.items() for warning in plane.warnings
+        )
         estimate = replace(planes[leading], pf=pf, details={"leading_mode": leading}, warnings=warnings)
         return Run([estimate], limit, first.inputs)
 
@@ -70,21 +95,33 @@ class System:
         samples = not all(METHODS[method].is_approximation for method in self.spec.methods)
         for name in self.modes:
             runs = {method: self.run(method, name) for method in ["form"] * has_slopes + ["auto"] * samples}
-            plane, sampled = (runs[method].estimates[0] if method in runs else None for method in ("form", "auto"))
+            plane, sampled = (
+                runs[method].estimates[0] if method in runs else None for method in ("form", "auto")
+            )
             is_plane = plane is not None and _stands(plane, sampled)
-            chosen = estimates[name] = replace((plane if is_plane else sampled) or plane or Estimate(), alpha=plane and plane.alpha)
+            chosen = estimates[name] = replace(
+                (plane if is_plane else sampled) or plane or Estimate(), alpha=plane.alpha if plane else None
+            )
             rows[name] = {
                 "pf": None if chosen.failure else chosen.pf,
                 "beta": chosen.beta if not chosen.failure and math.isfinite(chosen.beta) else None,
-                "interval": sampled and sampled.interval,
+                "interval": sampled
+                and sampled.interval
+                and [min(sampled.interval[0], chosen.pf), max(sampled.interval[1], chosen.pf)],
                 "method": "form" if is_plane or not sampled else "auto",
                 "calls": sum(run.limit.calls for run in runs.values()),
                 "converged": not chosen.failure,
             }
             found.warnings += [f"reliability: for the mode {name}, {warning}." for warning in chosen.warnings]
-            found.failures += [f"reliability: the mode {name} has no answer: {chosen.failure}."] * bool(chosen.failure)
+            found.failures += [f"reliability: the mode {name} has no answer: {chosen.failure}."] * bool(
+                chosen.failure
+            )
         found.results = {"components": rows}
-        found.warnings += [f"reliability: the mode {name} is not in the fault tree." for name in self.modes if name not in self.spec.tree.formula.names]
+        found.warnings += [
+            f"reliability: the mode {name} is not in the fault tree."
+            for name in self.modes
+            if name not in self.spec.tree.formula.names
+        ]
         if (arrangement := self.spec.tree.arrangement) and not found.failures:
             found.extend(_bounds([estimates[name] for name in self.spec.tree.formula.names], arrangement))
         return found
@@ -98,27 +135,42 @@ def _stands(plane: Estimate, sampled: Estimate | None) -> bool:
     return not plane.warnings and abs(plane.pf - sampled.pf) <= 3 * (sampled.cov or 0) * sampled.pf
 
 
-def _system_margin(tree: systems.FaultTree, modes: Mapping[str, Formula], scales: Mapping[str, float], samples: Samples) -> FloatArray:
+def _system_margin(
+    tree: systems.FaultTree, modes: Mapping[str, Formula], scales: Mapping[str, float], samples: Samples
+) -> FloatArray:
     return tree.margin({name: modes[name](samples) / scales[name] for name in tree.formula.names})
 
 
-def _tree_of_planes(tree: systems.FaultTree, planes: Mapping[str, Estimate], rng: np.random.Generator) -> tuple[float, str]:
+def _tree_of_planes(
+    tree: systems.FaultTree, planes: Mapping[str, Estimate], rng: np.random.Generator
+) -> tuple[float, str]:
     """The probability of the tree, and the mode that decides it. No model runs."""
     betas = np.clip([plane.beta for plane in planes.values()], -37, 37)
     alphas = np.array([plane.alpha for plane in planes.values()])
     leading = list(planes)[int(np.argmin(np.abs(betas - tree.margin(dict(zip(planes, betas, strict=True))))))]
     if tree.arrangement:
-        return (systems.any_fails if tree.arrangement == "series" else systems.all_fail)(betas, alphas @ alphas.T), leading
-    limit = LimitState(lambda u: tree.margin(dict(zip(planes, (betas - u @ alphas.T).T, strict=True))), alphas.shape[1])
+        return (systems.any_fails if tree.arrangement == "series" else systems.all_fail)(
+            betas, alphas @ alphas.T
+        ), leading
+    limit = LimitState(
+        lambda u: tree.margin(dict(zip(planes, (betas - u @ alphas.T).T, strict=True))), alphas.shape[1]
+    )
     return METHODS["auto"].estimates(limit, Goal(target_cov=_PLANES_COV), rng)[0].pf, leading
 
 
 def _bounds(modes: list[Estimate], arrangement: systems.Arrangement) -> Findings:
     alphas = [mode.alpha for mode in modes if mode.alpha is not None]
     correlation = np.array(alphas) @ np.array(alphas).T if len(alphas) == len(modes) else None
-    wide = systems.wide_bounds([mode.pf for mode in modes], arrangement, correlation is not None and bool((correlation > -1e-6).all()))
+    wide = systems.wide_bounds(
+        [mode.pf for mode in modes],
+        arrangement,
+        correlation is not None and bool((correlation > -1e-6).all()),
+    )
     if correlation is None:
-        warning = "reliability: a mode has no design point to take correlations from, so the narrow bounds are null."
+        warning = (
+            "reliability: a mode has no design point to take correlations from, "
+            "so the narrow bounds are null."
+        )
         return Findings(results={"bounds": {"wide": wide, "narrow": None}}, warnings=[warning])
     narrow = systems.narrow_bounds(np.array([mode.beta for mode in modes]), correlation, arrangement)
     return Findings(results={"bounds": {"wide": wide, "narrow": narrow}})

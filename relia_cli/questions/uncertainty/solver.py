@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from relia_cli.display import label_of, number, percent, span
+from relia_cli.display import digits_to_tell, label_of, number, percent, span, unit_of
 from relia_cli.engine.experiment import Experiment, Runs
 from relia_cli.errors import ComputationError
 from relia_cli.figures import Axis, Figure, Layer
@@ -17,7 +17,11 @@ from relia_cli.study.guard import NEGLIGIBLE_CHANCE
 
 QUANTILES = {f"p{rank:02}": rank / 100 for rank in (1, 5, 10, 25, 50, 75, 90, 95, 99)}
 _BINS = 60
-_DESIGNS = {"random": "independent random samples", "latin_hypercube": "Latin hypercube samples", "sobol": "scrambled Sobol samples"}
+_DESIGNS = {
+    "random": "independent random samples",
+    "latin_hypercube": "Latin hypercube samples",
+    "sobol": "scrambled Sobol samples",
+}
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,13 @@ def answer(spec: UncertaintySpec, subject: Subject, experiment: Experiment) -> A
     found = Answer()
     if not subject.joint.dimension:
         found.warnings.append("uncertainty: no input has a distribution, so every sample is the same.")
-    runs = found.runs = _defined(experiment, experiment.sample(spec.design, spec.samples, "uncertainty"), found)
+    runs = found.runs = _defined(
+        experiment, experiment.sample(spec.design, spec.samples, "uncertainty"), found
+    )
     columns = runs.outputs if subject.outputs else runs.inputs
-    described = {name: _describe(output, columns[name], experiment.confidence) for name, output in outputs.items()}
+    described = {
+        name: _describe(output, columns[name], experiment.confidence) for name, output in outputs.items()
+    }
     found.results["uncertainty"] = {
         "samples": runs.inputs.size,
         "design": spec.design,
@@ -45,11 +53,21 @@ def answer(spec: UncertaintySpec, subject: Subject, experiment: Experiment) -> A
         "events": _events(spec, experiment, runs),
     }
     found.warnings += [warning for item in described.values() for warning in item.warnings]
-    _present(found, outputs, described)
+    _present(
+        found,
+        outputs,
+        described,
+        experiment.nominal.inputs.with_columns(experiment.nominal.outputs.columns).row(0),
+    )
     found.method.append(
-        f"Uncertainty: {runs.inputs.size:,} {_DESIGNS[spec.design]}. Intervals at {percent(experiment.confidence)}: "
+        f"Uncertainty: {runs.inputs.size:,} {_DESIGNS[spec.design]}. "
+        f"Intervals at {percent(experiment.confidence)}: "
         "Student's for a mean, order statistics for a quantile, Clopper-Pearson for a probability."
-        + ("" if spec.design == "random" else " They are those of independent samples, so wider than this design needs.")
+        + (
+            ""
+            if spec.design == "random"
+            else " They are those of independent samples, so wider than this design needs."
+        )
     )
     if spec.keep_samples:
         kept = {name: runs.inputs[name] for name in subject.joint.random} | dict(columns.columns)
@@ -72,7 +90,10 @@ def _defined(experiment: Experiment, runs: Runs, found: Answer) -> Runs:
         cause = cause_of(experiment, sample)
         if not (cause and cause.is_impossible_input and len(rows) <= 3 * expected + 3 < runs.inputs.size):
             raise ComputationError(f"{undefined_message(experiment, sample, extent)}.")
-    found.warnings.append(f"uncertainty: an input is impossible {extent}, such as {random_inputs(experiment, sample)}. They are left out.")
+    found.warnings.append(
+        f"uncertainty: an input is impossible {extent}, such as {random_inputs(experiment, sample)}. "
+        "They are left out."
+    )
     return Runs(runs.inputs.take(~is_undefined), runs.outputs.take(~is_undefined))
 
 
@@ -84,23 +105,34 @@ def _describe(output: Output, values: FloatArray, confidence: float) -> _Descrip
         statistics = asdict(estimates.spread(values, confidence))
         if _tail_dominates(ordered, statistics["mean"], statistics["sd"]):
             warnings.append(
-                f"uncertainty: a few samples make most of the spread of {output.name}, so its mean and sd are unstable "
+                f"uncertainty: a few samples make most of the spread of {output.name}, "
+                "so its mean and sd are unstable "
                 "and their intervals too narrow. Rely on its quantiles."
             )
     else:
         statistics = dict.fromkeys(("mean", "mean_interval", "sd", "sd_interval"))
         warnings.append(
-            f"uncertainty: {output.infinite_when or output.name + ' is infinite'} in {percent(1 - len(finite) / len(ordered))} "
-            f"of the samples, so the mean, the sd and the quantiles of {output.name} that reach there are null."
+            f"uncertainty: {output.infinite_when or output.name + ' is infinite'} "
+            f"in {percent(1 - len(finite) / len(ordered))} "
+            "of the samples, so the mean, "
+            f"the sd and the quantiles of {output.name} that reach there are null."
         )
-    intervals = {name: estimates.quantile_interval(ordered, share, confidence) for name, share in QUANTILES.items()}
+    intervals = {
+        name: estimates.quantile_interval(ordered, share, confidence) for name, share in QUANTILES.items()
+    }
     if (1 - QUANTILES["p01"]) ** len(ordered) > (1 - confidence) / 2:
-        warnings.append("uncertainty: too few samples to bound the outer quantiles, so those bounds are null.")
+        warnings.append(
+            "uncertainty: too few samples to bound the outer quantiles, so those bounds are null."
+        )
     statistics |= {
         "min": _finite(ordered[0]),
         "max": _finite(ordered[-1]),
-        "quantiles": {name: _finite(estimates.sorted_quantile(ordered, share)) for name, share in QUANTILES.items()},
-        "quantiles_interval": {name: [_finite(end) for end in interval] for name, interval in intervals.items()},
+        "quantiles": {
+            name: _finite(estimates.sorted_quantile(ordered, share)) for name, share in QUANTILES.items()
+        },
+        "quantiles_interval": {
+            name: [_finite(end) for end in interval] for name, interval in intervals.items()
+        },
     }
     return _Description(statistics, _histogram(output.name, finite, len(ordered)), warnings)
 
@@ -125,7 +157,14 @@ def _histogram(name: str, ordered: FloatArray, count: int) -> list[dict[str, Any
     up_to[-1] = np.searchsorted(ordered, high, "right")
     bounds, below = edges.tolist(), (up_to / count).tolist()
     return [
-        {"output": name, "from": left, "to": right, "centre": (left + right) / 2, "share": after - before, "cumulative": after}
+        {
+            "output": name,
+            "from": left,
+            "to": right,
+            "centre": (left + right) / 2,
+            "share": after - before,
+            "cumulative": after,
+        }
         for left, right, before, after in zip(bounds, bounds[1:], below, below[1:], strict=False)
     ]
 
@@ -136,29 +175,39 @@ def _events(spec: UncertaintySpec, experiment: Experiment, runs: Runs) -> dict[s
         holds = event(runs.named)
         if len(undefined := np.flatnonzero(np.isnan(holds))):
             extent = f"in {len(undefined):,} samples of the event {name}"
-            raise ComputationError(f"{undefined_message(experiment, runs.inputs.take(undefined[:1]), extent)}.")
+            raise ComputationError(
+                f"{undefined_message(experiment, runs.inputs.take(undefined[:1]), extent)}."
+            )
         events[name] = share_of(holds != 0, experiment.confidence) | {"condition": event.text}
     return events
 
 
 def share_of(holds: Any, confidence: float) -> dict[str, Any]:
     hits = int(np.count_nonzero(holds))
-    return {"probability": hits / len(holds), "interval": estimates.share_interval(hits, len(holds), confidence)}
+    return {
+        "probability": hits / len(holds),
+        "interval": estimates.share_interval(hits, len(holds), confidence),
+    }
 
 
-def _present(found: Answer, outputs: dict[str, Output], described: dict[str, _Description]) -> None:
+def _present(
+    found: Answer, outputs: dict[str, Output], described: dict[str, _Description], nominal: dict[str, float]
+) -> None:
     results = found.results["uncertainty"]
     for name, event in results["events"].items():
         interval = " to ".join(map(percent, event["interval"]))
-        found.say(f"The chance of {name} ({event['condition']}) is {percent(event['probability'])} ({interval}).")
+        found.say(
+            f"The chance of {name} ({event['condition']}) is {percent(event['probability'])} ({interval})."
+        )
         found.headlines.append(f"uncertainty.events.{name}.probability")
-    rows = [
-        [name, *(number(value) for value in (item["mean"], item["sd"], *map(item["quantiles"].get, ("p05", "p50", "p95", "p99"))))]
-        for name, item in results["outputs"].items()
-    ]
-    found.summary.append(Grid(f"Spread over {results['samples']:,} samples", ["output", "mean", "sd", "5%", "median", "95%", "99%"], rows))
+    rows = [_summary_row(outputs[name], nominal[name], item) for name, item in results["outputs"].items()]
+    header = ["output", "nominal", "mean", "sd", "5%", "median", "95%", "99%"]
+    found.summary.append(Grid(f"Spread over {results['samples']:,} samples", header, rows))
     main = next(iter(outputs.values()))
-    found.headlines += [f"uncertainty.outputs.{main.name}.{path}" for path in ("mean", "quantiles.p05", "quantiles.p50", "quantiles.p95")]
+    found.headlines += [
+        f"uncertainty.outputs.{main.name}.{path}"
+        for path in ("mean", "quantiles.p05", "quantiles.p50", "quantiles.p95")
+    ]
     found.tables["uncertainty"] = Table.from_rows(
         {"output": name, "unit": outputs[name].unit}
         | {key: value for key, value in item.items() if not key.startswith("quantiles")}
@@ -175,31 +224,64 @@ def _present(found: Answer, outputs: dict[str, Output], described: dict[str, _De
                 Axis(label_of(main.name), main.unit),
                 Axis("share of samples"),
                 (Layer("columns", "histograms", "centre", "share", where={"output": main.name}),),
-                caption=f"Nine samples in ten lie from {span([quantiles['p05'], quantiles['p95']], main.unit)}.",
+                caption="Nine samples in ten lie from "
+                f"{span([quantiles['p05'], quantiles['p95']], main.unit)}.",
             )
         )
 
 
+def _summary_row(output: Output, nominal: float, statistics: dict[str, Any]) -> list[str]:
+    quantiles = [statistics["quantiles"][name] for name in ("p05", "p50", "p95", "p99")]
+    digits = digits_to_tell(quantiles)
+    cells = [
+        (_finite(nominal), digits),
+        (statistics["mean"], digits),
+        (statistics["sd"], 4),
+        *((value, digits) for value in quantiles),
+    ]
+    label = output.name if output.unit in ("", unit_of(output.name)) else f"{output.name} ({output.unit})"
+    return [label, *("none" if value is None else number(value, digits=own) for value, own in cells)]
+
+
 def _point_estimate(experiment: Experiment, outputs: dict[str, Output]) -> Answer:
     points, weights = designs.point_estimate(*experiment.joint.moments(order=3))
-    runs = experiment.run(experiment.joint.at(len(points), dict(zip(experiment.joint.random, points.T, strict=True))))
+    runs = experiment.run(
+        experiment.joint.at(len(points), dict(zip(experiment.joint.random, points.T, strict=True)))
+    )
     found, moments = Answer(), dict[str, dict[str, float | None]]()
     for name, output in outputs.items():
         values = (runs.outputs if runs.outputs.columns else runs.inputs)[name]
         if len(undefined := np.flatnonzero(np.isnan(values))):
             extent = f"at {len(undefined)} of {len(points)} points"
-            raise ComputationError(f"{undefined_message(experiment, runs.inputs.take(undefined[:1]), extent)}.")
+            raise ComputationError(
+                f"{undefined_message(experiment, runs.inputs.take(undefined[:1]), extent)}."
+            )
         with np.errstate(invalid="ignore"):
             mean = float(values[0] + weights @ (values - values[0]))
             variance = float(weights @ (values - mean) ** 2)
         moments[name] = {"mean": _finite(mean), "sd": math.sqrt(variance) if variance >= 0 else None}
         if not variance >= 0:
-            reason = "strong correlations make its variance negative" if variance < 0 else output.infinite_when or "it is infinite"
-            found.warnings.append(f"uncertainty: {name} has no sd by point estimates: {reason}. Choose a sampling design.")
-    found.results["uncertainty"] = {"samples": len(points), "design": "point_estimate", "outputs": moments, "events": {}}
+            reason = (
+                "strong correlations make its variance negative"
+                if variance < 0
+                else output.infinite_when or "it is infinite"
+            )
+            found.warnings.append(
+                f"uncertainty: {name} has no sd by point estimates: {reason}. Choose a sampling design."
+            )
+    found.results["uncertainty"] = {
+        "samples": len(points),
+        "design": "point_estimate",
+        "outputs": moments,
+        "events": {},
+    }
     rows = [[name, number(item["mean"]), number(item["sd"])] for name, item in moments.items()]
-    found.summary.append(Grid(f"Approximate moments from {len(points):,} points", ["output", "mean", "sd"], rows))
+    found.summary.append(
+        Grid(f"Approximate moments from {len(points):,} points", ["output", "mean", "sd"], rows)
+    )
     found.headlines += [f"uncertainty.outputs.{rows[0][0]}.{moment}" for moment in ("mean", "sd")]
     found.tables["uncertainty"] = Table.from_rows({"output": name} | item for name, item in moments.items())
-    found.method.append("Uncertainty: Rosenblueth's point estimates. They are exact for a linear model, and have no interval.")
+    found.method.append(
+        "Uncertainty: Rosenblueth's point estimates. They are exact for a linear model, and have no interval."
+    )
     return found

@@ -29,7 +29,11 @@ class UncertaintySpec(Spec):
             message = f"samples times inputs and outputs is over the limit of {MAX_STORED_VALUES:,} values"
             problems.add(message, "Take fewer samples.", key=("samples",))
         if self.keep_samples and self.samples > MAX_KEPT_SAMPLES:
-            problems.add(f"is over the limit of {MAX_KEPT_SAMPLES:,} kept samples", "Take fewer.", key=("keep_samples",))
+            problems.add(
+                f"is over the limit of {MAX_KEPT_SAMPLES:,} kept samples",
+                "Take fewer.",
+                key=("keep_samples",),
+            )
         if self.design == "point_estimate":
             with problems.gather("design"):
                 self._check_point_estimate(subject)
@@ -37,9 +41,14 @@ class UncertaintySpec(Spec):
 
     def _check_point_estimate(self, subject: Subject) -> None:
         if self.events:
-            raise InputError("point_estimate gives moments only, and no probability of an event", "Choose another design.")
+            raise InputError(
+                "point_estimate gives moments only, and no probability of an event", "Choose another design."
+            )
         if subject.joint.dimension > MAX_POINT_ESTIMATE_INPUTS:
-            message = f"point_estimate takes 2^n runs, and has a limit of {MAX_POINT_ESTIMATE_INPUTS} uncertain inputs"
+            message = (
+                "point_estimate takes 2^n runs, "
+                f"and has a limit of {MAX_POINT_ESTIMATE_INPUTS} uncertain inputs"
+            )
             raise InputError(message, "Choose latin_hypercube or sobol.")
         subject.require_uncertainty()
         subject.joint.moments(order=3)

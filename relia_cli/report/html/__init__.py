@@ -17,5 +17,9 @@ def report_files(result: Result) -> dict[str, list[bytes]]:
     from relia_cli.report.html.page import render
 
     drawings = [draw(figure, result.tables) for figure in result.figures]
-    files = {f"{item.figure.name}.{ending}": [content] for item in drawings for ending, content in (("svg", item.svg), ("png", item.png))}
+    files = {
+        f"{item.figure.name}.{ending}": [content]
+        for item in drawings
+        for ending, content in (("svg", item.svg), ("png", item.png))
+    }
     return files | {PAGE: [render(result, drawings).encode()]}

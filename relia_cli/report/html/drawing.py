@@ -42,21 +42,32 @@ class Drawing:
 
 
 def draw(figure: Figure, tables: Mapping[str, Table]) -> Drawing:
-    # matplotlib warns of letters that its font lacks, and of empty logarithmic axes; neither is the user's to mend.
+    # matplotlib warns of letters that its font lacks, and of empty logarithmic axes; neither is the user's to
+    # mend.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
         canvas, svg, png = _lay_out(figure, panels_of(figure, tables)), io.BytesIO(), io.BytesIO()
         canvas.savefig(png, format="png", dpi=150, metadata={"Software": None})
         canvas.set_layout_engine("none")
-        canvas.savefig(svg, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Type", "Format")))
+        canvas.savefig(
+            svg, format="svg", dpi=150, metadata=dict.fromkeys(("Date", "Creator", "Type", "Format"))
+        )
     return Drawing(figure, svg.getvalue(), png.getvalue())
 
 
 def _lay_out(figure: Figure, panels: Mapping[str, Sequence[Series]]) -> Any:
     every = [series for own in panels.values() for series in own]
-    labels = list(dict.fromkeys(item.label for item in every if item.layer.style in ("normal", "dashed") and item.layer.mark != "hanging"))
+    labels = list(
+        dict.fromkeys(
+            item.label
+            for item in every
+            if item.layer.style in ("normal", "dashed") and item.layer.mark != "hanging"
+        )
+    )
     across = min(len(panels), 3)
     down = math.ceil(len(panels) / across)
-    canvas = matplotlib.figure.Figure((_WIDTH_IN, _height_in(figure, every, len(panels), down)), layout="constrained")
+    canvas = matplotlib.figure.Figure(
+        (_WIDTH_IN, _height_in(figure, every, len(panels), down)), layout="constrained"
+    )
     grid = canvas.subplots(down, across, squeeze=False, sharey=not figure.y.label).ravel()
     legend: dict[str, Any] = {}
     for axes, (name, own) in zip(grid, panels.items(), strict=False):
@@ -69,28 +80,45 @@ def _lay_out(figure: Figure, panels: Mapping[str, Sequence[Series]]) -> Any:
         axes.set_xlabel(_title(figure.x) if index >= len(panels) - across else "")
         axes.set_ylabel(_title(figure.y) if index % across == 0 else "")
     if len(legend) > 1 or any(rule.label for rule in figure.rules):
-        columns = max(min(len(legend), 100 // (max(map(len, legend)) + 9)), 1)
-        canvas.legend(legend.values(), [f"\u200b{shown(label)}" for label in legend], loc="outside lower center", ncols=columns)
+        columns = max(min(len(legend), 112 // (max(map(len, legend)) + 9)), 1)
+        canvas.legend(
+            legend.values(),
+            [f"\u200b{shown(label)}" for label in legend],
+            loc="outside lower center",
+            ncols=columns,
+        )
     return canvas
 
 
 def _height_in(figure: Figure, every: Sequence[Series], panels: int, down: int) -> float:
     if every and not figure.y.label:
-        count = min(len({name for series in every for name in series[series.layer.y].tolist()}), marks.MOST_CATEGORIES)
+        count = min(
+            len({name for series in every for name in series[series.layer.y].tolist()}), marks.MOST_CATEGORIES
+        )
         return 1.5 + count * (0.3 if len(every) > 1 and count < 20 else 0.21)
     return 0.8 + 1.35 * down if panels > 2 else 5.0 if figure.equal_scales else 3.9
 
 
-def _draw_panel(axes: Any, figure: Figure, own: Sequence[Series], labels: Sequence[str], *, is_small: bool) -> dict[str, Any]:
+def _draw_panel(
+    axes: Any, figure: Figure, own: Sequence[Series], labels: Sequence[str], *, is_small: bool
+) -> dict[str, Any]:
     """Returns the legend's entries."""
     by_category = [series for series in own if series.layer.mark not in marks.XY_MARKS]
-    handles = marks.categories(axes, by_category, labels) if by_category else [marks.XY_MARKS[series.layer.mark](axes, series, marks.look_of(series, labels)) for series in own]
+    handles = (
+        marks.categories(axes, by_category, labels)
+        if by_category
+        else [
+            marks.XY_MARKS[series.layer.mark](axes, series, marks.look_of(series, labels)) for series in own
+        ]
+    )
     legend: dict[str, Any] = {}
     for series, handle in zip(own, handles, strict=True):
         if series.label and handle is not None:
             legend.setdefault(series.label, handle)
     for rule in figure.rules:
-        drawn = (axes.axvline if rule.axis == "x" else axes.axhline)(rule.value, color=marks.INK, linewidth=1, linestyle=(0, (3, 2)))
+        drawn = (axes.axvline if rule.axis == "x" else axes.axhline)(
+            rule.value, color=marks.INK, linewidth=1, linestyle=(0, (3, 2))
+        )
         legend |= {rule.label: drawn} if rule.label else {}
     is_dated = any(series.table.type_of(series.layer.x) == "time" for series in own)
     if not is_dated:
@@ -117,7 +145,13 @@ def _format(drawn: Any, axis: Axis, ticks: int) -> None:
         elif highest < 200 * lowest:
             drawn.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
         drawn.set_minor_formatter(ticker.NullFormatter())
-    drawn.set_major_formatter(ticker.FuncFormatter(lambda value, _: number(float(f"{value:.10g}") if abs(value) > 1e-15 or axis.scale == "log" else 0.0, digits=8)))
+    drawn.set_major_formatter(
+        ticker.FuncFormatter(
+            lambda value, _: number(
+                float(f"{value:.10g}") if abs(value) > 1e-15 or axis.scale == "log" else 0.0, digits=8
+            )
+        )
+    )
 
 
 def _title(axis: Axis) -> str:

@@ -38,11 +38,21 @@ def look_of(series: Series, labels: Sequence[str]) -> Look:
 
 
 def _thinned(x: NDArray[Any], y: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:
-    """In the order of x, and for a long series only each stretch's lowest and highest point, so that no peak is lost."""
+    """In the order of x, and for a long series only each stretch's lowest and highest
+    point, so that no peak is lost.
+    """
     order = np.argsort(x, kind="stable")
     if len(order) > _MOST_VERTICES:
         stretches = np.array_split(order, _MOST_VERTICES // 2)
-        ends = [sorted({int(np.argmin(np.nan_to_num(y[own], nan=np.inf))), int(np.argmax(np.nan_to_num(y[own], nan=-np.inf)))}) for own in stretches]
+        ends = [
+            sorted(
+                {
+                    int(np.argmin(np.nan_to_num(y[own], nan=np.inf))),
+                    int(np.argmax(np.nan_to_num(y[own], nan=-np.inf))),
+                }
+            )
+            for own in stretches
+        ]
         order = np.concatenate([own[kept] for own, kept in zip(stretches, ends, strict=True)])
     return x[order], y[order]
 
@@ -55,13 +65,20 @@ def _spacing(x: NDArray[Any]) -> float:
 def line(axes: Any, series: Series, look: Look) -> Any:
     x, y = _thinned(series[series.layer.x], series[series.layer.y])
     marker = look.marker if len(x) <= 12 and series.layer.style != "faint" else ""
-    return axes.plot(x, y, color=look.colour, linestyle=look.dashes, linewidth=look.width, marker=marker, markersize=4)[0]
+    return axes.plot(
+        x, y, color=look.colour, linestyle=look.dashes, linewidth=look.width, marker=marker, markersize=4
+    )[0]
 
 
 def points(axes: Any, series: Series, look: Look) -> Any:
     layer = series.layer
     x, y = series[layer.x], series[layer.y]
-    options = {"s": 30 if len(x) < 30 else 14 if len(x) < 3000 else 3, "linewidths": 0, "rasterized": len(x) > _MOST_VECTOR_POINTS, "zorder": 3}
+    options = {
+        "s": 30 if len(x) < 30 else 14 if len(x) < 3000 else 3,
+        "linewidths": 0,
+        "rasterized": len(x) > _MOST_VECTOR_POINTS,
+        "zorder": 3,
+    }
     if layer.shade:
         order = np.argsort(series[layer.shade])
         drawn = axes.scatter(x[order], y[order], c=series[layer.shade][order], cmap="viridis_r", **options)
@@ -76,7 +93,12 @@ def points(axes: Any, series: Series, look: Look) -> Any:
 def band(axes: Any, series: Series, look: Look) -> Any:
     layer = series.layer
     order = np.argsort(series[layer.x])
-    axes.fill_between(*(series[name][order] for name in (layer.x, layer.lower, layer.upper)), color=look.colour, alpha=0.16, linewidth=0)
+    axes.fill_between(
+        *(series[name][order] for name in (layer.x, layer.lower, layer.upper)),
+        color=look.colour,
+        alpha=0.16,
+        linewidth=0,
+    )
 
 
 def columns(axes: Any, series: Series, look: Look) -> Any:
@@ -99,21 +121,38 @@ def hanging(axes: Any, series: Series, look: Look) -> Any:
 
 def categories(axes: Any, every: Sequence[Series], labels: Sequence[str]) -> list[Any]:
     """Bars and dots, a row for each category, with the series side by side in it."""
-    names = list(dict.fromkeys(name for series in every for name in series[series.layer.y].tolist()))[:MOST_CATEGORIES]
-    is_shared = sum(len(series.rows) for series in every) > len({name for series in every for name in series[series.layer.y].tolist()})
+    names = list(dict.fromkeys(name for series in every for name in series[series.layer.y].tolist()))[
+        :MOST_CATEGORIES
+    ]
+    is_shared = sum(len(series.rows) for series in every) > len(
+        {name for series in every for name in series[series.layer.y].tolist()}
+    )
     handles = []
     for index, series in enumerate(every):
         layer, look, is_shown = series.layer, look_of(series, labels), np.isin(series[series.layer.y], names)
         height = 0.72 / len(every) if is_shared else 0.72
-        rows = np.array([names.index(name) for name in series[layer.y][is_shown]]) + (height * (index + 0.5) - 0.36) * is_shared
+        rows = (
+            np.array([names.index(name) for name in series[layer.y][is_shown]])
+            + (height * (index + 0.5) - 0.36) * is_shared
+        )
         x, start = series[layer.x][is_shown], series[layer.start][is_shown] if layer.start else 0
         if layer.mark == "bars":
             handles.append(axes.barh(rows, x - start, height, left=start, color=look.colour))
             axes.use_sticky_edges = not layer.start
         else:
-            handles.append(axes.plot(x, rows, linestyle="", marker=look.marker, markersize=5, color=look.colour, zorder=3)[0])
+            handles.append(
+                axes.plot(
+                    x, rows, linestyle="", marker=look.marker, markersize=5, color=look.colour, zorder=3
+                )[0]
+            )
         if layer.lower:
-            axes.hlines(rows, series[layer.lower][is_shown], series[layer.upper][is_shown], color=INK if layer.mark == "bars" else look.colour, linewidth=1.1)
+            axes.hlines(
+                rows,
+                series[layer.lower][is_shown],
+                series[layer.upper][is_shown],
+                color=INK if layer.mark == "bars" else look.colour,
+                linewidth=1.1,
+            )
     axes.set_yticks(range(len(names)), [shown(name) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(axis="y", visible=every[0].layer.mark == "dots")

@@ -20,8 +20,16 @@ _WIDEST_TABLE = 10
 
 
 def render(result: Result, drawings: Sequence[Drawing]) -> str:
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True, finalize=_printable)
-    template = environment.from_string(resources.files(__package__).joinpath("report.html.j2").read_text(encoding="utf-8"))
+    environment = jinja2.Environment(
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=_printable,
+    )
+    template = environment.from_string(
+        resources.files(__package__).joinpath("report.html.j2").read_text(encoding="utf-8")
+    )
     tables = {name: _grid(name, table) for name, table in result.tables.items()}
     return template.render(
         result=result,
@@ -29,7 +37,9 @@ def render(result: Result, drawings: Sequence[Drawing]) -> str:
         grids=[item for item in result.summary if isinstance(item, Grid)],
         figures=[(item.figure, _data_address(item)) for item in drawings],
         tables=tables,
-        study=yaml.safe_dump(dict(result.study), sort_keys=False, allow_unicode=True, default_flow_style=None, width=100),
+        study=yaml.safe_dump(
+            dict(result.study), sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
+        ),
         cell=_cell,
     )
 
@@ -40,7 +50,11 @@ def _printable(value: Any) -> Any:
 
 def _data_address(drawing: Drawing) -> str:
     """An image cannot run a script or fetch anything, whatever text it holds."""
-    kind, content = ("svg+xml", drawing.svg) if len(drawing.svg) < max(_LARGEST_SVG, len(drawing.png)) else ("png", drawing.png)
+    kind, content = (
+        ("svg+xml", drawing.svg)
+        if len(drawing.svg) < max(_LARGEST_SVG, len(drawing.png))
+        else ("png", drawing.png)
+    )
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
@@ -56,6 +70,12 @@ def _grid(name: str, table: Table) -> Grid | None:
     """None for a table that would not fit the page."""
     if table.size > _LONGEST_TABLE or len(table.columns) > _WIDEST_TABLE:
         return None
-    header = [column.replace("_", " ") if not table.unit(column) else f"{label_of(column)} ({table.unit(column)})" for column in table.columns]
-    columns = [iso(np.asarray(cells)) if table.type_of(column) == "time" else map(_cell, cells) for column, cells in table.columns.items()]
+    header = [
+        column.replace("_", " ") if not table.unit(column) else f"{label_of(column)} ({table.unit(column)})"
+        for column in table.columns
+    ]
+    columns = [
+        iso(np.asarray(cells)) if table.type_of(column) == "time" else map(_cell, cells)
+        for column, cells in table.columns.items()
+    ]
     return Grid(f"{name}.csv", header, list(map(list, zip(*columns, strict=True))))
