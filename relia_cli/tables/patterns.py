@@ -11,7 +11,9 @@ MISSING_CODES = (-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -99999
 
 def _number(mark: str, other: str) -> re.Pattern[str]:
     groups = rf"\d{{1,3}}(?P<separator>[{other} '’\u00a0\u202f\u2009])\d{{3}}(?:(?P=separator)\d{{3}})*"
-    return re.compile(rf"[-+−]?(?:(?:{groups}|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+    # 5. is a number, but 5, is one followed by a delimiter.
+    fraction = r"\.\d*" if mark == "." else r",\d+"
+    return re.compile(rf"[-+−]?(?:(?:{groups}|\d+)(?:{fraction})?|[{mark}]\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
 NUMBER = {"point": _number(".", ","), "comma": _number(",", ".")}

@@ -197,7 +197,7 @@ def _outflow(dam: Any, shared: Shared, age: float, volume: float, has_roof: bool
             * math.sqrt(head)
         )
     if len(shared.tailwater_flows) and free > 0:
-        return spilled + _drowned(shared, free, spilled, level, base, is_orifice)
+        return float(spilled + _drowned(shared, free, spilled, level, base, is_orifice))
     return spilled + free
 
 

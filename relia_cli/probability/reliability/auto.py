@@ -32,6 +32,8 @@ def auto(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estima
     explored = explore(limit, goal, first, rng)
     if not explored.rungs and not rarest:
         found = _within(limit, _FRUITLESS_SAMPLES, lambda: monte_carlo(limit, goal, rng, tally))
+        if any(estimate.failure for estimate in found):
+            found = monte_carlo(limit, goal, rng, tally)
         return _chosen(
             found,
             "monte_carlo",
