@@ -100,11 +100,13 @@ class Problems:
 
 @contextmanager
 def under(*key: str | int) -> Iterator[None]:
-    """Put `key` before the keys of the faults raised inside."""
+    """Put `key` before the keys of the faults raised inside, unless they lie in a data file."""
     try:
         yield
     except InputError as error:
-        error.problems = [replace(problem, key=key + problem.key) for problem in error.problems]
+        error.problems = [
+            problem if problem.file else replace(problem, key=key + problem.key) for problem in error.problems
+        ]
         raise
 
 

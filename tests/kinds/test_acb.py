@@ -22,7 +22,12 @@ PROJECT = {
     "reference": {"floods": [{"weight": 0.1, "damage": 10}]},
     "project": {"floods": []},
 }
-ASSETS = "id,type,size,floor_level_m,max_damage,x,y,water\na,house,10,5,,0.5,1.5,5.5\nb,shop,2,5,150,1.5,1.5,9\nc,house,10,5,,0.5,0.5,\nd,house,10,7,,1.5,0.5,6\n"
+ASSETS = """id,type,size,floor_level_m,max_damage,x,y,water
+a,house,10,5,,0.5,1.5,5.5
+b,shop,2,5,150,1.5,1.5,9
+c,house,10,5,,0.5,0.5,
+d,house,10,7,,1.5,0.5,6
+"""
 CURVES = "type,depth_m,damage\nhouse,0,4\nhouse,1,10\nshop,0,0\nshop,2,100\n"
 
 

@@ -188,5 +188,6 @@ def test_a_surrogate_answers_reports_its_error_and_warns_of_extrapolation():
         solve(base, surrogate={"samples": 20, "spread": 1}),
     )
     assert good.results["reliability"]["auto"]["pf"] == approx(stats.norm.sf(3), rel=0.15)
-    assert good.results["surrogate"]["outputs"]["y"]["rmse"] < 0.02
+    errors = good.results["surrogate"]["outputs"]["y"]
+    assert 0 < errors["rmse"] < errors["sd"] / 2
     assert "extrapolation" in warned(narrow) and "extrapolation" not in warned(good)

@@ -92,6 +92,6 @@ def test_both_roads_stand_in_one_figure():
 
 
 def test_what_cannot_be_computed_says_what_to_change():
-    assert "rises above the table" in refusal(EVENT, lake=SLOPING, sluices={})
+    assert "rises above the table" in refusal(EVENT, lake=SLOPING, variables__river=20_000)
     assert "storm.top_d: is longer" in refusal(EVENT, storm__top_d=11)
     assert "sea: this is missing" in refusal(EVENT, sea=None)

@@ -198,7 +198,7 @@ def _outflow(dam: Any, shared: Shared, age: float, volume: float, has_roof: bool
         )
     if len(shared.tailwater_flows) and free > 0:
         return float(spilled + _drowned(shared, free, spilled, level, base, is_orifice))
-    return spilled + free
+    return float(spilled + free)
 
 
 @_inner
@@ -413,6 +413,34 @@ def _fill(dam: Any, shared: Shared, outcome: Any, volumes: FloatArray) -> bool:
 
 
 @_inner
+def _regime(dam: Any, shared: Shared, state: _State) -> tuple[int, int, int, bool, bool, bool]:
+    """Where this changes, the outflow has a kink or a jump."""
+    age, rated = state.time - state.start, len(shared.spillway_levels) > 0
+    level = _level(dam, shared, state.volume) if rated or dam.spillway_capacity else 0.0
+    return (
+        _segment(state.volume * 1e-6, shared.curve_x) if shared.law == TABLE else 0,
+        _segment(level, shared.spillway_levels) if rated and level > shared.spillway_levels[0] else -1,
+        _segment(state.outflow, shared.tailwater_flows),
+        level > dam.spillway_level,
+        shared.growth == TRIANGLE_FIRST and _opening(dam, shared, age)[1] < 1,
+        state.has_roof and _keeps_roof(dam, shared, age, state.volume),
+    )
+
+
+@_inner
+def _advance_smoothly(
+    dam: Any, shared: Shared, state: _State, h: float, stop: float, flow_scale: float
+) -> tuple[_State, float]:
+    """Cross a kink in a short step only: the error estimate and the search for the peak both miss it."""
+    while True:
+        following, next_h = _advance(dam, shared, state, h, stop, flow_scale)
+        span = following.time - state.time
+        if span < 2e-4 * dam.formation or _regime(dam, shared, following) == _regime(dam, shared, state):
+            return following, next_h
+        h = span / 3
+
+
+@_inner
 def _breach(dam: Any, shared: Shared, outcome: Any, volumes: FloatArray) -> bool:
     start, formed = outcome.start, outcome.start + dam.formation
     volume = dam.volume if start == 0 else dam.trigger_volume
@@ -430,7 +458,7 @@ def _breach(dam: Any, shared: Shared, outcome: Any, volumes: FloatArray) -> bool
             return True
         stop = min(knot, shared.duration if is_formed else formed)
         flow_scale = max(outcome.peak, least_peak, 0.1 * before.inflow, 1e-9)
-        state, h = _advance(
+        state, h = _advance_smoothly(
             dam, shared, before, h if is_formed else min(h, dam.formation / 5), stop, flow_scale
         )
         _trace(shared, before, state, volumes)

@@ -87,7 +87,7 @@ def _ran_off(dams: Dams, outcomes: "Outcomes") -> Iterator[Fault]:
         "Extend it to {:.4g} hm³ at least.",
     )
     yield Fault(
-        outcomes.smallest_volume_m3 < lowest * (1 - 1e-6),
+        np.maximum(outcomes.smallest_volume_m3, 0) < lowest * (1 - 1e-6),
         0,
         _CURVE,
         "the reservoir drains below the curve",

@@ -1,0 +1,64 @@
+"""What the README, the manual and the examples show, works."""
+
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+
+from relia_cli import run_study
+from tests.examples import STUDIES
+from tests.helpers import ROOT, shell, write
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE
+    )
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+@pytest.fixture
+def _beside_the_examples():
+    shutil.copytree(STUDIES, "studies")
+
+
+@pytest.mark.parametrize("study", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)
+def test_an_example_runs_and_draws_its_report(relia, study):
+    call = relia("run", study, "--allow-exec", "--html", "--out", "out")
+    assert call.code == 0, call.err
+    assert Path("out/report.html").read_text(encoding="utf-8").count("<figure") == len(
+        list(Path("out").glob("*.svg"))
+    )
+
+
+@pytest.mark.usefixtures("_beside_the_examples")
+@pages_with("yaml")
+def test_the_studies_of_a_page_run(page):
+    for study in (text for text in blocks(page, "yaml") if re.search("^kind:", text, re.MULTILINE)):
+        assert run_study(write("studies/shown.yaml", study), allow_exec=True).exit_code == 0
+
+
+@pytest.mark.usefixtures("_beside_the_examples")
+@pages_with("sh")
+def test_the_commands_of_a_page_run(page):
+    done = shell("".join(blocks(page, "sh")))
+    assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_of_a_page_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#\s]+)[^)\s]*\)", page.read_text(encoding="utf-8"))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_reference_is_current(relia):
+    stored = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
+    assert relia("schema", "--format", "markdown").out == stored, "Run `make docs`."
