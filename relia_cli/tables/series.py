@@ -74,7 +74,10 @@ def value_column(table: DataTable, name: str | None, time: str | None, key: str 
         f"several columns hold numbers: {', '.join(found)}" if found else "no column holds numbers to analyse"
     )
     raise table.fault(
-        None, message, f"Name one with the key {key}; `relia inspect` shows how the file is read."
+        None,
+        message,
+        f"Name one with the key {key} beside file, or with --set. "
+        "`relia inspect` shows how the file is read.",
     )
 
 

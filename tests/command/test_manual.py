@@ -27,7 +27,9 @@ def pages_with(language):
 
 @pytest.fixture
 def _beside_the_examples():
+    """Pages speak from the top of a clone, or from inside its studies."""
     shutil.copytree(STUDIES, "studies")
+    shutil.copytree(STUDIES, ".", dirs_exist_ok=True)
 
 
 @pytest.mark.parametrize("study", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)

@@ -30,6 +30,9 @@ OPTIONS = {
     "slow": {"formation_time_s": 10_000.0, "freeboard_m": 1.0},
     "piping": {"pipe_level_m": 103.0},
     "tailwater": {"tailwater_rating": TAILWATER},
+    "steep tailwater": {
+        "tailwater_rating": (np.array([0, 100, 150, 1000, 9e4]), np.array([99.5, 101, 106, 106.5, 112]))
+    },
     "weir": {**FLOOD, "spillway_level_m": 108.0, "spillway_capacity": 40.0},
     "trigger": {
         **FLOOD,

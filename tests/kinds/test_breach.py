@@ -49,7 +49,7 @@ def test_ouiqui_as_in_chapter_6_of_the_thesis():
     assert found["standard"]["exceedance_probability"] == approx(0.263, abs=0.004)
     # Its table 6.3 prints 80.6%, which its own law does not give.
     assert found["standard"]["parameters"]["formation_time_h"]["exceedance_probability"] == approx(
-        0.782, abs=0.004
+        0.7802, abs=0.002
     )
     classes = found["formation_classes"]
     assert (classes[2]["from_min"], classes[2]["frequency"], classes[-1]["cumulative_frequency"]) == approx(

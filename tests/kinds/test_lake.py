@@ -4,7 +4,7 @@ from pytest import approx
 
 from relia_cli.model import Samples
 from tests.examples import STUDIES, example
-from tests.helpers import refusal, results, solve, write_table
+from tests.helpers import refusal, results, solve, warned, write_table
 from tests.references import ijsselmeer_by_numpy, trapezoid
 
 IJSSELMEER = example("ijsselmeer", without=["exceedance", "official_levels"])
@@ -95,3 +95,15 @@ def test_what_cannot_be_computed_says_what_to_change():
     assert "rises above the table" in refusal(EVENT, lake=SLOPING, variables__river=20_000)
     assert "storm.top_d: is longer" in refusal(EVENT, storm__top_d=11)
     assert "sea: this is missing" in refusal(EVENT, sea=None)
+
+
+def test_a_design_event_that_is_cut_short_is_told_though_the_nominal_one_is_whole():
+    study = {
+        "kind": "lake",
+        "variables": {"flow": {"dist": "gumbel", "location": 50, "scale": 20, "min": 0}},
+        "lake": {"area_km2": 100, "initial_level_m": 0, "target_level_m": -1},
+        "inflows": {"river": {"base_m3s": "flow"}},
+        "pumps": {"capacity_m3s": 100},
+        "exceedance": {"output": "max_level_m", "return_periods": [1000]},
+    }
+    assert "still rises when the simulation ends, in these events: 1,000 years." in warned(solve(study))

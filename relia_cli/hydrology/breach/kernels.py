@@ -322,7 +322,8 @@ def _peak_between(
         _outflow_after(dam, shared, after, -nudge, after.volume - nudge * (after.inflow - after.outflow))
         - after.outflow
     )
-    if after.outflow + 1e4 * fall <= max(record, at_end[0]) * (1 + 1e-7):
+    is_higher = after.outflow >= before.outflow
+    if is_higher and after.outflow + 1e4 * fall <= max(record, at_end[0]) * (1 + 1e-7):
         return at_end
     if (
         _outflow_after(dam, shared, before, nudge, before.volume + nudge * (before.inflow - before.outflow))
@@ -413,15 +414,13 @@ def _fill(dam: Any, shared: Shared, outcome: Any, volumes: FloatArray) -> bool:
 
 
 @_inner
-def _regime(dam: Any, shared: Shared, state: _State) -> tuple[int, int, int, bool, bool, bool]:
+def _regime(dam: Any, shared: Shared, state: _State) -> tuple[int, int, bool, bool]:
     """Where this changes, the outflow has a kink or a jump."""
     age, rated = state.time - state.start, len(shared.spillway_levels) > 0
-    level = _level(dam, shared, state.volume) if rated or dam.spillway_capacity else 0.0
+    level = _level(dam, shared, state.volume) if rated else 0.0
     return (
         _segment(state.volume * 1e-6, shared.curve_x) if shared.law == TABLE else 0,
         _segment(level, shared.spillway_levels) if rated and level > shared.spillway_levels[0] else -1,
-        _segment(state.outflow, shared.tailwater_flows),
-        level > dam.spillway_level,
         shared.growth == TRIANGLE_FIRST and _opening(dam, shared, age)[1] < 1,
         state.has_roof and _keeps_roof(dam, shared, age, state.volume),
     )

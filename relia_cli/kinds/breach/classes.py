@@ -1,6 +1,7 @@
 """The thesis's probability intervals: the samples grouped by formation time."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.spec import ClassesSpec
 from relia_cli.kinds.breach.standard import sampled_parameters
-from relia_cli.model import FloatArray
+from relia_cli.model import BLOCK_SIZE, FloatArray, Samples
 from relia_cli.probability.estimates import normal_factor, share_interval
 from relia_cli.result import Findings, Table
 
@@ -104,18 +105,36 @@ def _verdict(rows: list[dict[str, Any]], standard_peak: float) -> str:
     )
 
 
-def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: float) -> Classes:
-    parameters, peaks = sampled_parameters(model, samples.inputs), samples.outputs["peak_m3s"]
-    if np.ptp(parameters["formation_time_h"]) * 60 / spec.width_min > MAX_CLASSES:
+def _parameter_blocks(model: BreachModel, inputs: Samples) -> Iterator[tuple[slice, dict[str, FloatArray]]]:
+    """A block at a time, so that ten million samples need no copies of that size."""
+    for start in range(0, inputs.size, BLOCK_SIZE):
+        rows = slice(start, start + BLOCK_SIZE)
+        yield rows, sampled_parameters(model, inputs.take(rows))
+
+
+def _classify(spec: ClassesSpec, model: BreachModel, inputs: Samples) -> tuple[int, NDArray[np.uint16]]:
+    """The first class, and each sample's class counted from it."""
+    times = [block["formation_time_h"] for _, block in _parameter_blocks(model, inputs)]
+    shortest, longest = min(map(np.min, times)), max(map(np.max, times))
+    if (longest - shortest) * 60 / spec.width_min > MAX_CLASSES:
         raise InputError(
             f"the formation times span more than the limit of {MAX_CLASSES:,} classes",
             "Widen the classes, or set max on the law of the time.",
             key=("formation_classes", "width_min"),
         )
-    index = class_index(parameters["formation_time_h"], spec.width_min)
-    first = int(index.min())
-    order = np.argsort((index - first).astype(np.uint16), kind="stable")
-    counts = np.bincount(index - first)
+    first = int(class_index(np.asarray(shortest), spec.width_min))
+    return first, np.concatenate(
+        [(class_index(part, spec.width_min) - first).astype(np.uint16) for part in times]
+    )
+
+
+def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: float) -> Classes:
+    peaks, (first, offsets) = samples.outputs["peak_m3s"], _classify(spec, model, samples.inputs)
+    counts, totals = np.bincount(offsets), dict[str, Any]()
+    for part, block in _parameter_blocks(model, samples.inputs):
+        for name, values in block.items():
+            totals[name] = totals.get(name, 0) + np.bincount(offsets[part], values, len(counts))
+    order = np.argsort(offsets, kind="stable")
     rows, nearest, cumulative = [], {}, 0
     for offset in np.flatnonzero(counts):
         count = int(counts[offset])
@@ -137,7 +156,7 @@ def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: floa
                 "mean_peak_m3s": mean,
                 "margin_m3s": margin,
                 "design_peak_m3s": None if margin is None else mean + margin,
-                **{f"mean_{name}": float(values[members].mean()) for name, values in parameters.items()},
+                **{f"mean_{name}": float(sums[offset] / count) for name, sums in totals.items()},
             }
         )
         nearest[f"class_{start:g}_{start + spec.width_min:g}_min"] = (

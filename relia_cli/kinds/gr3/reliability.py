@@ -186,7 +186,7 @@ def _dominance(model: RunoffModel, role: str, offsets: FloatArray, starts: list[
     return [
         f"A few {role} events dominate the covariance: "
         f"{named} make {percent(shares[worst])} of the variance of {model.names[worst]}. "
-        "That widens the test until poor floods pass it. Try covariance: log or covariance: robust."
+        "That widens the test until poor floods pass it. Compare the choices of the key covariance."
     ]
 
 

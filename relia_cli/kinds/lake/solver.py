@@ -52,11 +52,6 @@ def _solve(
             f"on day {number(at['max_level_day'], digits=3)}."
         )
     found = answers.findings(lead)
-    if at["max_level_day"] * 1440 >= study.simulation.steps * study.simulation.step_min * (1 - 1e-9):
-        found.warnings.append(
-            "In the nominal event the lake still rises when the simulation ends. "
-            "Lengthen simulation.duration_d."
-        )
     curves = found.results.get("exceedance", {})
     best = most_trusted({method: entry for method, entry in curves.items() if entry["converged"]})
     rows = [row for name in ("return_levels", "levels") for row in curves[best][name]] if best else []
@@ -76,19 +71,39 @@ def _solve(
             (*(modelled.layers if modelled else ()), *layers),
         )
         found.figures = [both, *(figure for figure in found.figures if figure is not modelled)]
+    events = _events(found, rows)
+    found.warnings += _cut_short(study, inquiry, events)
     if resources.wants_tables:
-        events = {
-            f"{row['return_period']:,.5g} years": row["event"]
-            for row in rows
-            if row["event"] and row["return_period"]
-        }
-        designs = {
-            f"{method} design point": entry["design_point"]
-            for method, entry in found.results.get("reliability", {}).items()
-            if "design_point" in entry
-        }
-        _trace(found, inquiry, {"nominal": {}} | events | designs)
+        _trace(found, inquiry, events)
     return found
+
+
+def _events(found: Findings, rows: list[dict[str, Any]]) -> dict[str, dict[str, float]]:
+    """The inputs of the nominal event, and of the one behind each return level and design point."""
+    events: dict[str, dict[str, float]] = {"nominal": {}}
+    for row in rows:
+        if row["event"] and row["return_period"]:
+            events[f"{row['return_period']:,.5g} years"] = row["event"]
+    for method, entry in found.results.get("reliability", {}).items():
+        if "design_point" in entry:
+            events[f"{method} design point"] = entry["design_point"]
+    return events
+
+
+def _cut_short(
+    study: LakeStudy, inquiry: Inquiry[Guarded[LakeModel]], events: dict[str, dict[str, float]]
+) -> list[str]:
+    last_day = study.simulation.steps * study.simulation.step_min / 1440 * (1 - 1e-9)
+    rising = [
+        name
+        for name, values in events.items()
+        if inquiry.model.model.evaluate(inquiry.subject.joint.at(1, values))["max_level_day"][0] >= last_day
+    ]
+    message = (
+        f"The lake still rises when the simulation ends, in these events: {'; '.join(rising)}. "
+        "Lengthen simulation.duration_d."
+    )
+    return [message] if rising else []
 
 
 def _official(
