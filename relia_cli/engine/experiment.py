@@ -21,6 +21,17 @@ Design = Literal["random", "latin_hypercube", "sobol"]
 class Runs:
     inputs: Samples
     outputs: Samples
+    _sorted: dict[str, FloatArray] = field(default_factory=dict, repr=False, compare=False)
+
+    def ordered(self, name: str) -> FloatArray:
+        """An output, sorted.
+
+        Only the first is kept: kinds ask for it again, and the rest would fill memory.
+        """
+        values = self._sorted[name] if name in self._sorted else np.sort(self.outputs[name])
+        if name == next(iter(self.outputs.columns)):
+            self._sorted[name] = values
+        return values
 
     @property
     def named(self) -> Samples:

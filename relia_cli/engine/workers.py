@@ -78,6 +78,11 @@ class _Threads:
         )
 
 
+def sharing_memory(workers: Workers) -> Workers:
+    """For work on arrays that are too large to send elsewhere."""
+    return workers if isinstance(workers, _Threads) else InProcess()
+
+
 @contextmanager
 def local_workers(jobs: int | None) -> Iterator[Workers]:
     jobs = jobs or available_cores()

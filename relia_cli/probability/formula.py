@@ -197,7 +197,9 @@ def _translate(node: ast.expr, names: Mapping[str, str]) -> tuple[_Step, list[as
             return (_OPERATORS[type(operator)], 2), [left, right]
         case ast.BoolOp(op=operator, values=terms):
             return (_OPERATORS[type(operator)], len(terms)), terms
-        case ast.Compare(left=left, ops=tests, comparators=terms):
+        case ast.Compare(left=left, ops=tests, comparators=terms) if set(map(type, tests)) <= set(
+            _COMPARISONS
+        ):
             comparison = _logical(_chained([_COMPARISONS[type(test)] for test in tests]))
             return (comparison, len(terms) + 1), [left, *terms]
         case ast.Call(func=ast.Name(id=alias), args=terms, keywords=[]) if alias in names:

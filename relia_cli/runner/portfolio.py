@@ -118,7 +118,11 @@ class Portfolio:
         self, outcomes: Sequence[Outcome], data_sha256: dict[str, str], warnings: Sequence[str]
     ) -> Result:
         named = list(zip(self.variants, outcomes, strict=True))
-        settings = dict.fromkeys(name for variant in self.variants for name in variant.cells())
+        settings = dict.fromkeys(
+            name
+            for cells in sorted(map(Variant.cells, self.variants), key=len, reverse=True)
+            for name in cells
+        )
         values = [self._values(outcome) for outcome in outcomes]
         paths = dict.fromkeys(path for row in values for path in row)
         if absent := [

@@ -64,7 +64,13 @@ def table_variants(content: bytes, file: str, options: ReadOptions) -> tuple[lis
         place = file, table.line(row)
         settings = tuple(Setting(key, cells[row], place) for key, cells in columns.items() if cells[row])
         variants.append(Variant(name or f"line {place[1]}", settings, place))
-    return variants, table.warnings
+    kept = [
+        f"{file}: {key_text(key)} is empty in {cells.count(''):,} row(s), first on line "
+        f"{table.line(cells.index(''))}, so the study's own value holds there."
+        for key, cells in columns.items()
+        if "" in cells
+    ]
+    return variants, [*table.warnings, *kept]
 
 
 def sweep_variants(text: str) -> list[Variant]:

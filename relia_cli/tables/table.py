@@ -153,7 +153,8 @@ class DataTable:
 
     def settings(self, name: str) -> list[str]:
         """The cells as a study would write them: numbers with a decimal point, anything else as it stands."""
-        cells = self.texts(name)
+        # Not `texts`: an n/a must be refused, where an empty cell keeps the study's value.
+        cells = self.grid.texts(self.layout.rows, self._column(name))
         shapes = [shape for shape in self._shapes_of(self._column(name)) if marks_of(shape)]
         with self._placed(name):
             mark = self.options.decimal or self._decimal_mark(name, possible_marks(shapes))

@@ -47,7 +47,7 @@ def two_cores(name, study):
 def run():
     yield from portfolio()
     yield two_cores("ten million breaches", ouiqui(uncertainty={"samples": 1e7}))
-    yield two_cores("300,000 lake events", ijsselmeer(uncertainty={"samples": 3e5}))
+    yield two_cores("a million lake events", ijsselmeer(uncertainty={"samples": 1e6}))
     program = example("overtopping", without=["reliability"], uncertainty={"samples": 50_000})
     program["steps"][0]["command"]["run"][1] = str(STUDIES / "models" / "overtopping.py")
     yield two_cores("an external program", program)

@@ -43,6 +43,13 @@ def test_a_table_from_a_french_spreadsheet_gives_the_same_runs(relia):
     assert tables[0][2] == tables[1][2]
 
 
+@pytest.mark.parametrize(("cell", "code"), [("", 0), ("n/a", 2), ("NaN", 2), ("-", 2), ("-999", 2)])
+def test_a_gap_in_a_row_never_takes_the_studys_value_silently(relia, cell, code):
+    table = write("d.csv", f"name,dam.height_m\na,1.5\nb,{cell}\n")
+    call = relia("run", write("s.yaml", CLAIR), "--each", table, "--jobs=1")
+    assert call.code == code and "dam.height_m" in call.err
+
+
 def test_sweeps_combine(relia):
     sweeps = ["--sweep", "breach.width_ratio=2,4,6", "--sweep", "breach.side_slope=0,max(1, 2)"]
     table = rows(relia("run", write("s.yaml", CLAIR), *sweeps, "--format=csv", "--jobs=1"))

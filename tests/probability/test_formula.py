@@ -52,6 +52,7 @@ def test_a_nan_never_turns_into_a_number(text):
         ("9**9**9", "infinite"),
         ("__import__('os')", "no function"),
         ("x.real", "arithmetic only"),
+        ("2in(x)", "arithmetic only"),
         ("[x][0]", "arithmetic only"),
         ("sqr(x)", "Did you mean sqrt"),
         ("sqrt(x, 2)", "takes 1"),

@@ -70,10 +70,6 @@ class Dams:
         )
 
     @property
-    def volume_above_floor_m3(self) -> FloatArray:
-        return np.asarray(self.start_volume_m3 - self.curve.volume(self.crest_m - self.height_m))
-
-    @property
     def times_s(self) -> FloatArray:
         """The instants of a printed hydrograph."""
         return self.step_s * np.arange(math.floor(self.duration_s / self.step_s + 1e-9) + 1, dtype=float)

@@ -80,10 +80,3 @@ class RunoffModel:
 
     def from_kernel(self, slots: FloatArray) -> FloatArray:
         return np.array([slots[item.slot] / item.to_kernel for item in self.parameters])
-
-
-def unit_hydrograph(delay: float, exponent: float, *, is_symmetric: bool = False) -> FloatArray:
-    """The ordinates of the S-curve (t / delay)^exponent, or of GR4's second, which is twice as long."""
-    from relia_cli.hydrology.runoff.kernels import ordinates
-
-    return ordinates(float(delay), float(exponent), is_symmetric)

@@ -36,7 +36,7 @@ def tabulate(
     if samples:
         peaks = samples.outputs["peak_m3s"]
         ranks = [round((1 - share / 100) * (len(peaks) - 1)) for share in EXCEEDANCES]
-        for share, peak in zip(EXCEEDANCES, np.sort(peaks)[ranks], strict=True):
+        for share, peak in zip(EXCEEDANCES, samples.ordered("peak_m3s")[ranks], strict=True):
             cases[f"exceedance_{share:02}"] = model.dams(
                 samples.inputs.take(np.flatnonzero(peaks == peak)[:1])
             )

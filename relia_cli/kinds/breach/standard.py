@@ -70,7 +70,7 @@ def compare(
         )
         found.say(f"{described}.")
     else:
-        ordered = np.sort(samples.outputs["peak_m3s"])
+        ordered = samples.ordered("peak_m3s")
         low, median, high, rare = (sorted_quantile(ordered, share) for share in (0.05, 0.5, 0.95, 0.99))
         found.say(
             f"The peak outflow has a median of {number(median, 'm³/s')}. "

@@ -6,6 +6,7 @@ import numpy as np
 
 from relia_cli.display import digits_to_tell, label_of, number, percent, span, unit_of
 from relia_cli.engine.experiment import Experiment, Runs
+from relia_cli.engine.workers import sharing_memory
 from relia_cli.errors import ComputationError
 from relia_cli.figures import Axis, Figure, Layer
 from relia_cli.model import FloatArray, Output
@@ -43,9 +44,13 @@ def answer(spec: UncertaintySpec, subject: Subject, experiment: Experiment) -> A
         experiment, experiment.sample(spec.design, spec.samples, "uncertainty"), found
     )
     columns = runs.outputs if subject.outputs else runs.inputs
-    described = {
-        name: _describe(output, columns[name], experiment.confidence) for name, output in outputs.items()
-    }
+
+    def describe(name: str) -> _Description:
+        ordered = runs.ordered(name) if subject.outputs else np.sort(columns[name])
+        return _describe(outputs[name], ordered, experiment.confidence)
+
+    threads = sharing_memory(experiment.resources.workers)
+    described = dict(zip(outputs, threads.map(describe, outputs), strict=True))
     found.results["uncertainty"] = {
         "samples": runs.inputs.size,
         "design": spec.design,
@@ -97,12 +102,11 @@ def _defined(experiment: Experiment, runs: Runs, found: Answer) -> Runs:
     return Runs(runs.inputs.take(~is_undefined), runs.outputs.take(~is_undefined))
 
 
-def _describe(output: Output, values: FloatArray, confidence: float) -> _Description:
-    ordered = np.sort(values)
+def _describe(output: Output, ordered: FloatArray, confidence: float) -> _Description:
     finite = ordered[np.searchsorted(ordered, -np.inf, "right") : np.searchsorted(ordered, np.inf)]
     warnings = []
     if len(finite) == len(ordered):
-        statistics = asdict(estimates.spread(values, confidence))
+        statistics = asdict(estimates.spread(ordered, confidence))
         if _tail_dominates(ordered, statistics["mean"], statistics["sd"]):
             warnings.append(
                 f"uncertainty: a few samples make most of the spread of {output.name}, "
