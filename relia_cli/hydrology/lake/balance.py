@@ -1,7 +1,8 @@
 """Steps the water balance.
 
 Events advance side by side in tiles. A tile is a record of fixed-length arrays, so the compiler knows
-that they do not overlap, and fills the processor's vector lanes.
+that they do not overlap, unrolls the loops and fills the processor's vector lanes. The last tile is
+padded with empty lakes.
 """
 
 import math
@@ -19,10 +20,10 @@ GRAVITY = 9.81
 WIND_FRICTION = 3.5e-6
 TRACED = ("level_m", "inflow_m3s", "outflow_m3s", "sea_level_m")
 
-_TILE = 64
+_TILE = 32
 _CACHE_LINE = 64
 _inner = kernel(inline="always")
-_vector_loop = kernel(fastmath={"contract", "nnan", "nsz"}, _nrt=False)
+_vector_loop = kernel(fastmath={"contract", "nnan", "nsz"}, _nrt=False, forceinline=True)
 
 
 def _tile(names: str) -> np.dtype[Any]:
@@ -194,8 +195,8 @@ def _shape(wave: Any, i: int, time: float) -> float:
 
 
 @_vector_loop
-def _force(lake: Any, count: int, time: float, sea: float, wind: float) -> None:
-    for i in range(count):
+def _force(lake: Any, time: float, sea: float, wind: float) -> None:
+    for i in range(_TILE):
         storm = _shape(lake, i, time)
         lake.outside[i] = lake.sea[i] + lake.surge[i] * storm + sea
         lake.stress[i] = (lake.wind[i] * storm + wind) ** 2
@@ -203,9 +204,9 @@ def _force(lake: Any, count: int, time: float, sea: float, wind: float) -> None:
 
 
 @_vector_loop
-def _add_tide(lake: Any, count: int) -> None:
+def _add_tide(lake: Any) -> None:
     """The tide turns by a fixed angle, which spares a cosine in every step."""
-    for i in range(count):
+    for i in range(_TILE):
         cos, sin = lake.tide_cos[i], lake.tide_sin[i]
         lake.outside[i] += cos
         lake.tide_cos[i] = cos * lake.turn_cos[i] - sin * lake.turn_sin[i]
@@ -213,26 +214,22 @@ def _add_tide(lake: Any, count: int) -> None:
 
 
 @_vector_loop
-def _add_inflows(
-    lake: Any, count: int, inflows: Any, factors: Any, series: FloatArray, step: int, time: float
-) -> None:
+def _add_inflows(lake: Any, inflows: Any, factors: Any, series: FloatArray, step: int, time: float) -> None:
     for k in range(len(inflows)):
         inflow = inflows[k]
-        for i in range(count):
+        for i in range(_TILE):
             lake.inflow[i] += inflow.rise[i] * _shape(inflow, i, time)
     for k in range(len(factors)):
         factor, measured = factors[k], series[4 + k, step]
-        for i in range(count):
+        for i in range(_TILE):
             lake.inflow[i] += factor.scale[i] * measured
 
 
 @_vector_loop
-def _add_sluice(
-    lake: Any, count: int, sluice: Any, turning_wind: bool, wind_cos: float, wind_sin: float
-) -> None:
-    for i in range(count if turning_wind else 0):
+def _add_sluice(lake: Any, sluice: Any, turning_wind: bool, wind_cos: float, wind_sin: float) -> None:
+    for i in range(_TILE if turning_wind else 0):
         sluice.setup[i] = sluice.setup_cos[i] * wind_cos + sluice.setup_sin[i] * wind_sin
-    for i in range(count):
+    for i in range(_TILE):
         inner = lake.level[i] + sluice.setup[i] * lake.stress[i] - sluice.sill[i]
         depth = max(lake.outside[i] - sluice.sill[i], 2 / 3 * inner)
         lake.outflow[i] += sluice.capacity[i] * depth * math.sqrt(max(inner - depth, 0.0))
@@ -256,10 +253,11 @@ def _reach(lake: Any, i: int, level: float, step: int) -> None:
 @_vector_loop
 def _balance(lake: Any, count: int, storage: FloatArray, step: int, step_s: float) -> None:
     if not storage.shape[1]:
-        for i in range(count):
+        for i in range(_TILE):
             _store(lake, i, step_s)
             _reach(lake, i, lake.target[i] + lake.stored[i] * lake.per_area[i], step)
         return
+    # The search in the table is one event at a time, so the padding is worth skipping.
     for i in range(count):
         _store(lake, i, step_s)
         _reach(lake, i, _level_at(storage, lake.target_volume[i] + lake.stored[i]), step)
@@ -287,15 +285,14 @@ def _run(
         own_inflows, own_sluices, own_factors = inflows[tile], sluices[tile], factors[tile]
         for step in range(series.shape[1]):
             time = (step + 0.5) * step_s
-            _force(lake, count, time, series[0, step], series[1, step])
-            _add_tide(lake, count if extras.own_tides else 0)
-            _add_inflows(lake, count, own_inflows, own_factors, series, step, time)
+            _force(lake, time, series[0, step], series[1, step])
+            if extras.own_tides:
+                _add_tide(lake)
+            _add_inflows(lake, own_inflows, own_factors, series, step, time)
             for k in range(len(own_sluices)):
-                _add_sluice(
-                    lake, count, own_sluices[k], extras.turning_wind, series[2, step], series[3, step]
-                )
+                _add_sluice(lake, own_sluices[k], extras.turning_wind, series[2, step], series[3, step])
             _balance(lake, count, storage, step, step_s)
-            for i in range(count if extras.time_above else 0):
+            for i in range(_TILE if extras.time_above else 0):
                 lake.steps_above[i] += lake.level[i] > lake.alert[i]
             if tile == 0:
                 trace[0, step], trace[1, step] = lake.level[0], lake.inflow[0]
