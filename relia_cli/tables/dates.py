@@ -39,7 +39,7 @@ def parse_dates(shapes: Sequence[Shape], size: int, order: DateOrder | None) -> 
     dates = Dates(np.full(size, "NaT", "datetime64[s]"))
     order = order or _find_order([item for item in matched if "first" in item[1].re.groupindex], dates)
     first_year = _first_of_two_digit_years(matched, dates)
-    for shape, match in matched:
+    for shape, match in ((part, match) for whole, match in matched for part in whole.blocks()):
         year = shape.field(match, "year")
         if len(match["year"]) == 2:
             year = first_year + (year - first_year) % 100

@@ -52,7 +52,8 @@ def parse_numbers(shapes: Sequence[Shape], size: int, mark: DecimalMark) -> Floa
     for shape in shapes:
         if not NUMBER[mark].fullmatch(shape.pattern):
             raise CellError(shape.rows[0], f"is not a number with a decimal {mark}", "Check the key decimal.")
-        values[shape.rows] = _parse(shape, _SIGNS[mark])
+        for part in shape.blocks():
+            values[part.rows] = _parse(part, _SIGNS[mark])
     if np.isinf(values).any():
         raise CellError(int(np.argmax(np.isinf(values))), "is too large for a number", "Correct it.")
     values[np.isin(values, MISSING_CODES)] = np.nan

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from relia_cli.model import BLOCK_SIZE
 from relia_cli.tables.grid import Indices
 from relia_cli.tables.patterns import is_missing
 
@@ -34,6 +35,12 @@ class Shape:
     """The bytes of space before it."""
     rows: Indices
     cells: NDArray[np.uint8]
+
+    def blocks(self) -> Iterator["Shape"]:
+        """Parts small enough to be converted within the processor's cache."""
+        for start in range(0, len(self.rows), BLOCK_SIZE):
+            part = slice(start, start + BLOCK_SIZE)
+            yield Shape(self.pattern, self.indent, self.rows[part], self.cells[part])
 
     def places(self, start: int, stop: int) -> list[int]:
         """The bytes that hold the digits of pattern[start:stop]."""

@@ -15,6 +15,8 @@ from relia_cli.tables.text import too_large_unpacked, unpacked_limit
 MAX_SHEET_CELLS = 30_000_000
 _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _CELL_REFERENCE = re.compile(rb'<(?:\w+:)?c [^>]*?r="([A-Z]{1,3})(\d{1,9})"')
+_ODS_ELEMENT = re.compile(rb"<table:(table|table-row|(?:covered-)?table-cell)(?=[\s/>])([^<>]*)")
+_ODS_REPEAT = re.compile(rb"-repeated=[\"'](\d{1,12})")
 
 
 def is_spreadsheet(content: bytes) -> bool:
@@ -58,19 +60,39 @@ def _refuse_oversized(content: bytes) -> None:
         if sum(entry.file_size for entry in archive.infolist()) > limit:
             raise too_large_unpacked(limit)
         # One far cell makes the whole rectangle up to it take memory.
-        for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-            rows, letters = 0, b"A"
-            for cell in _CELL_REFERENCE.finditer(archive.read(name)):
-                rows, letters = (
-                    max(rows, int(cell[2])),
-                    max(letters, cell[1], key=lambda text: (len(text), text)),
-                )
-            columns = sum(26**place * (letter - 64) for place, letter in enumerate(reversed(letters)))
-            if rows * columns > MAX_SHEET_CELLS:
+        for name in archive.namelist():
+            span = _ods_span if name == "content.xml" else _xlsx_span
+            is_sheet = name.startswith(("xl/worksheets/", "content.xml"))
+            if is_sheet and span(archive.read(name)) > MAX_SHEET_CELLS:
                 raise InputError(
                     f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells",
                     "Delete stray cells far from the table, or save it as CSV.",
                 )
+
+
+def _xlsx_span(sheet: bytes) -> int:
+    rows, letters = 0, b"A"
+    for cell in _CELL_REFERENCE.finditer(sheet):
+        rows = max(rows, int(cell[2]))
+        letters = max(letters, cell[1], key=lambda text: (len(text), text))
+    return rows * sum(int(26**place) * (letter - 64) for place, letter in enumerate(reversed(letters)))
+
+
+def _ods_span(sheets: bytes) -> int:
+    """Empty cells are often repeated to the sheet's edge, so only those with a value count."""
+    largest = row = column = width = 0
+    for element, attributes in map(re.Match.groups, _ODS_ELEMENT.finditer(sheets)):
+        count = int(repeated[1]) if (repeated := _ODS_REPEAT.search(attributes)) else 1
+        if element == b"table":
+            row = width = 0
+        elif element == b"table-row":
+            row, column = row + count, 0
+        else:
+            column += count
+            if b"value-type" in attributes:
+                width = max(width, column)
+                largest = max(largest, row * width)
+    return largest
 
 
 def _text(cell: Any) -> str:

@@ -1,6 +1,7 @@
 import datetime
 import gzip
 import io
+import zipfile
 
 import numpy as np
 import pytest
@@ -249,3 +250,25 @@ def test_a_workbook_with_two_tables_needs_the_sheet():
     with pytest.raises(InputError, match="sheet"):
         read(book)
     assert series(book, sheet="B") == (None, [5, 6])
+
+
+def with_far_cell(book, cell):
+    """An ods workbook with one more cell, in the last row and column of its sheet."""
+    far = (
+        '<table:table-row table:number-rows-repeated="1048000"><table:table-cell/></table:table-row>'
+        f'<table:table-row><table:table-cell table:number-columns-repeated="16000"/>{cell}</table:table-row>'
+        "</table:table>"
+    )
+    stream = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(book)) as source, zipfile.ZipFile(stream, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b"</table:table>", far.encode()))
+    return stream.getvalue()
+
+
+def test_a_stray_far_cell_is_refused_but_empty_padding_is_not():
+    assert series(with_far_cell(ods(SHEET), "<table:table-cell/>"))[1] == [1.234, 2]
+    stray = '<table:table-cell office:value-type="float" office:value="1"/>'
+    for book in (with_far_cell(ods(SHEET), stray), xlsx({"data": [*SHEET, *[[]] * 3000, {"XFD": 1}]})):
+        with pytest.raises(InputError, match="limit of 30,000,000 cells"):
+            read(book)
