@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 
 from relia_cli import run_study
-from tests.benchmarks.breach import ouiqui
+from tests.benchmarks.breach import flooded, ouiqui
 from tests.benchmarks.lake import ijsselmeer
 from tests.benchmarks.measure import Figure, run_command, speed_up, timed
 from tests.examples import STUDIES, example
@@ -37,16 +37,20 @@ def portfolio():
 
 
 def two_cores(name, study):
-    (one, alone), (two, shared) = (
-        timed(lambda jobs=jobs: run_study(study, jobs=jobs, allow_exec=True, cache=False)) for jobs in (1, 2)
-    )
-    assert alone.to_dict() == shared.to_dict()
+    def solve(jobs):
+        return timed(lambda: run_study(study, jobs=jobs, allow_exec=True, cache=False), repeats=1)
+
+    # In turn, so that a slow spell of the machine hits both.
+    alone, shared = zip(*((solve(1), solve(2)) for _ in range(4)), strict=True)
+    assert alone[0][1].to_dict() == shared[0][1].to_dict()
+    one, two = (min(seconds for seconds, _ in runs) for runs in (alone, shared))
     return speed_up(f"two cores over one: {name}", two, one, at_least=1.7)
 
 
 def run():
     yield from portfolio()
     yield two_cores("ten million breaches", ouiqui(uncertainty={"samples": 1e7}))
+    yield two_cores("500,000 breaches under a flood", flooded(uncertainty={"samples": 5e5}))
     yield two_cores("a million lake events", ijsselmeer(uncertainty={"samples": 1e6}))
     program = example("overtopping", without=["reliability"], uncertainty={"samples": 50_000})
     program["steps"][0]["command"]["run"][1] = str(STUDIES / "models" / "overtopping.py")

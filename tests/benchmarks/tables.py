@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -8,10 +9,11 @@ import pandas as pd
 from relia_cli.tables.table import read_table
 from tests.benchmarks.measure import Figure, command, timed
 
+# In a process of its own, since a second read of a small file reuses memory and a large one cannot.
 READ = (
-    "import sys, pathlib; from relia_cli.tables.table import read_table;"
+    "import sys, pathlib, time; from relia_cli.tables.table import read_table; start = time.perf_counter();"
     "table = read_table(pathlib.Path(sys.argv[1]).read_bytes(), ''); table.dates('time'); "
-    "table.numbers('level_m')"
+    "table.numbers('level_m'); print(time.perf_counter() - start)"
 )
 
 
@@ -31,6 +33,10 @@ def ours(path):
     return table.dates("time").times, table.numbers("level_m")
 
 
+def first_read(path):
+    return min(float(subprocess.check_output([sys.executable, "-c", READ, path])) for _ in range(3))
+
+
 def run():
     with tempfile.TemporaryDirectory() as folder:
         small, large = write_series(folder, 1_000_000), write_series(folder, 10_000_000)
@@ -45,10 +51,12 @@ def run():
             at_most=2,
             detail=f"{mine:.3g} s against {peer:.3g} s",
         )
+        short, long = first_read(small), first_read(large)
         yield Figure(
             "  time for each row, with ten million",
-            timed(lambda: ours(large), repeats=2)[0] / mine / 10,
+            long / short / 10,
             at_most=1.3,
+            detail=f"{long:.3g} s against {short:.3g} s",
         )
         few, many = (command(sys.executable, "-c", READ, path)[1] for path in (small, large))
         yield Figure("  memory for each row, likewise", many / few / 10, at_most=1.1, detail=f"{many:.0f} MB")

@@ -23,11 +23,9 @@ def judge(model: AcbModel, answers: Answers) -> Findings:
     best = max(names, key=lambda name: nominal[f"{prefix_of(name)}npv"])
     output = f"{prefix_of(best)}npv"
     options: dict[str, dict[str, Any]] = {name: {"npv": nominal[f"{prefix_of(name)}npv"]} for name in names}
-    found.say(
-        _pays(
-            f"the best option, {best}," if len(names) > 1 else "the project", nominal, prefix_of(best), money
-        )
-    )
+    rank = "best option" if nominal[output] >= 0 else "option that loses least"
+    subject = f"the {rank}, {best}," if len(names) > 1 else "the project"
+    found.say(_pays(subject, nominal, prefix_of(best), money))
     if samples:
         for name, chances in _chances(names, samples, answers.experiment.confidence).items():
             options[name] |= chances

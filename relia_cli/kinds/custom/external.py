@@ -64,7 +64,7 @@ def command_step(spec: CommandSpec, context: Context) -> Program:
     context.warnings += filter(None, [cache.fault()])
     if spec.on_failure:
         context.warnings.append(
-            f"A failed run of {spec.run[0]} counts as on_failure says; "
+            f"A failed run of `{' '.join(spec.run)}` counts as on_failure says; "
             "the output run_failed is 1 for those runs."
         )
     return Program(

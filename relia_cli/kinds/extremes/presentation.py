@@ -49,8 +49,14 @@ def summarise(analysis: Analysis, confidence: float) -> None:
             "The T-year level is passed once in T years on average."
         )
     else:
+        extremes = "minima" if low else "maxima"
+        taken = (
+            f"values of {record.name}, taken as {extremes}"
+            if record.method == "given"
+            else f"{extremes} of {record.name}"
+        )
         found.say(
-            f"The sample is {count:,} yearly {'minima' if low else 'maxima'} of {record.name}. "
+            f"The sample is {count:,} yearly {taken}. "
             "The T-year level has a yearly chance of 1/T of being passed."
         )
     for law, entry in fits.items():

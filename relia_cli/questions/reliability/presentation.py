@@ -51,7 +51,7 @@ def _in_words(method: str, entry: dict[str, Any], confidence: float) -> str:
 def _compare(found: Findings, table: str, label: str, title: str, entries: dict[str, Any]) -> None:
     rows = [
         [
-            name,
+            f"{name} ({entry['method']})" if "method" in entry else name,
             number(entry["pf"], digits=3) if entry["converged"] else "no answer",
             "" if entry["beta"] is None else f"{entry['beta']:.3f}",
             span(entry["interval"], digits=3) if entry["interval"] and entry["converged"] else "",
