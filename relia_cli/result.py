@@ -86,7 +86,8 @@ class Grid:
     rows: Sequence[Sequence[str]]
 
     def is_numeric(self, column: int) -> bool:
-        return 2 * sum(row[column].lstrip("-+")[:1].isdigit() for row in self.rows) >= len(self.rows)
+        cells = [row[column] for row in self.rows if row[column]]
+        return 2 * sum(cell.lstrip("-+")[:1].isdigit() for cell in cells) >= len(cells)
 
 
 @dataclass

@@ -9,7 +9,7 @@ import jinja2
 import numpy as np
 import yaml
 
-from relia_cli.display import label_of, number, printable
+from relia_cli.display import digits_to_tell, label_of, number, printable
 from relia_cli.report.html.drawing import Drawing
 from relia_cli.result import Grid, Result, Table
 from relia_cli.tables.dates import iso
@@ -58,12 +58,22 @@ def _data_address(drawing: Drawing) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, digits: int = 4) -> str:
     if value is None or value != value:
         return ""
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    return number(float(value)) if isinstance(value, int | float | np.number) else str(value)
+    return number(float(value), digits=digits) if isinstance(value, int | float | np.number) else str(value)
+
+
+def _column(table: Table, name: str) -> list[str]:
+    cells = table.columns[name]
+    if table.type_of(name) == "time":
+        return iso(np.asarray(cells))
+    # Five at least for levels, where a high datum would round the centimetres away.
+    least = 5 if table.unit(name) == "m" else 4
+    digits = digits_to_tell((cell for cell in cells if isinstance(cell, float)), least)
+    return [_cell(cell, digits) for cell in cells]
 
 
 def _grid(name: str, table: Table) -> Grid | None:
@@ -74,8 +84,5 @@ def _grid(name: str, table: Table) -> Grid | None:
         column.replace("_", " ") if not table.unit(column) else f"{label_of(column)} ({table.unit(column)})"
         for column in table.columns
     ]
-    columns = [
-        iso(np.asarray(cells)) if table.type_of(column) == "time" else map(_cell, cells)
-        for column, cells in table.columns.items()
-    ]
+    columns = [_column(table, column) for column in table.columns]
     return Grid(f"{name}.csv", header, list(map(list, zip(*columns, strict=True))))
