@@ -15,7 +15,7 @@ PORT_PIRIE = {
     "distributions": ["gev"],
     "return_periods": [100],
 }
-YEARS, LEVELS = np.loadtxt(PORT_PIRIE["data"]["file"], delimiter=",", skiprows=1).T
+_, LEVELS = np.loadtxt(PORT_PIRIE["data"]["file"], delimiter=",", skiprows=1).T
 TRUTHS = {
     "gumbel": {"location": 3000, "scale": 800},
     "gev": {"location": 3000, "scale": 800, "shape": 0.1},
