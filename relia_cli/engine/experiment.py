@@ -9,7 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from relia_cli.engine.workers import Resources
+from relia_cli.engine.sorting import sort
+from relia_cli.engine.workers import Resources, Workers
 from relia_cli.model import BLOCK_SIZE, FloatArray, Model, Samples, evaluate_where
 from relia_cli.probability import designs
 from relia_cli.probability.joint import Joint
@@ -23,12 +24,12 @@ class Runs:
     outputs: Samples
     _sorted: dict[str, FloatArray] = field(default_factory=dict, repr=False, compare=False)
 
-    def ordered(self, name: str) -> FloatArray:
+    def ordered(self, name: str, workers: Workers | None = None) -> FloatArray:
         """An output, sorted.
 
         Only the first is kept: kinds ask for it again, and the rest would fill memory.
         """
-        values = self._sorted[name] if name in self._sorted else np.sort(self.outputs[name])
+        values = self._sorted[name] if name in self._sorted else sort(self.outputs[name], workers)
         if name == next(iter(self.outputs.columns)):
             self._sorted[name] = values
         return values

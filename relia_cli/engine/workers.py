@@ -62,7 +62,7 @@ def in_order(
 
 
 @dataclass(frozen=True)
-class _Threads:
+class Threads:
     """Kernels, NumPy and waiting on programs all release the interpreter lock."""
 
     pool: ThreadPoolExecutor
@@ -78,11 +78,6 @@ class _Threads:
         )
 
 
-def sharing_memory(workers: Workers) -> Workers:
-    """For work on arrays that are too large to send elsewhere."""
-    return workers if isinstance(workers, _Threads) else InProcess()
-
-
 @contextmanager
 def local_workers(jobs: int | None) -> Iterator[Workers]:
     jobs = jobs or available_cores()
@@ -92,7 +87,7 @@ def local_workers(jobs: int | None) -> Iterator[Workers]:
     group = processes.Group()
     pool = ThreadPoolExecutor(jobs, initializer=group.adopt_thread)
     try:
-        yield _Threads(pool, jobs)
+        yield Threads(pool, jobs)
     finally:
         group.stop()
         pool.shutdown(cancel_futures=True)

@@ -8,6 +8,8 @@ from pytest import approx
 from scipy import stats
 
 from relia_cli import run_study
+from relia_cli.engine.sorting import sort
+from relia_cli.engine.workers import local_workers
 from tests.helpers import CLAIR, U, refusal, results, solve, warned
 
 LOGNORMAL = {"dist": "lognormal", "mean": 1, "cov": 1}
@@ -155,3 +157,13 @@ def test_the_number_of_workers_changes_nothing():
         "reliability": {"limit_state": "12 - y", "methods": ["monte_carlo", "auto"]}
     }
     assert run_study(spec, jobs=1).to_dict() == run_study(spec, jobs=3).to_dict()
+
+
+@pytest.mark.parametrize("jobs", [1, 2, 5])
+@pytest.mark.parametrize("odd", [[0.0, -0.0], [np.inf], [-np.inf, np.inf, 1]])
+@pytest.mark.parametrize("share", [0.01, 0.9, 1])
+def test_a_sort_shared_by_threads_gives_the_same_bytes(jobs, odd, share):
+    rng, size = np.random.default_rng(0), 700_001
+    values = np.where(rng.random(size) < share, rng.choice(odd, size), rng.normal(size=size))
+    with local_workers(jobs) as workers:
+        assert sort(values, workers).tobytes() == np.sort(values + 0.0).tobytes()

@@ -4,7 +4,7 @@ import numpy as np
 
 from relia_cli.display import percent
 from relia_cli.engine.experiment import Experiment, Runs
-from relia_cli.engine.workers import sharing_memory
+from relia_cli.engine.sorting import sort
 from relia_cli.errors import ComputationError
 from relia_cli.model import Output
 from relia_cli.probability import estimates
@@ -37,11 +37,11 @@ def answer(spec: UncertaintySpec, subject: Subject, experiment: Experiment) -> A
     columns = runs.outputs if subject.outputs else runs.inputs
 
     def of_output(name: str) -> Description:
-        ordered = runs.ordered(name) if subject.outputs else np.sort(columns[name])
+        workers = experiment.resources.workers
+        ordered = runs.ordered(name, workers) if subject.outputs else sort(columns[name], workers)
         return describe(outputs[name], ordered, experiment.confidence)
 
-    threads = sharing_memory(experiment.resources.workers)
-    described = dict(zip(outputs, threads.map(of_output, outputs), strict=True))
+    described = {name: of_output(name) for name in outputs}
     found.results["uncertainty"] = {
         "samples": runs.inputs.size,
         "design": spec.design,
