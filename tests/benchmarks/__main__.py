@@ -10,6 +10,7 @@ import sys
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 TOPICS = (
+    "machine",
     "breach",
     "reliability",
     "sensitivity",

@@ -1,6 +1,5 @@
 """The thesis's probability intervals: the samples grouped by formation time."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -105,17 +104,21 @@ def _verdict(rows: list[dict[str, Any]], standard_peak: float) -> str:
     )
 
 
-def _parameter_blocks(model: BreachModel, inputs: Samples) -> Iterator[tuple[slice, dict[str, FloatArray]]]:
+def _blocks(size: int) -> Iterator[slice]:
     """A block at a time, so that ten million samples need no copies of that size."""
-    for start in range(0, inputs.size, BLOCK_SIZE):
-        rows = slice(start, start + BLOCK_SIZE)
-        yield rows, sampled_parameters(model, inputs.take(rows))
+    return (slice(start, start + BLOCK_SIZE) for start in range(0, size, BLOCK_SIZE))
 
 
 def _classify(spec: ClassesSpec, model: BreachModel, inputs: Samples) -> tuple[int, NDArray[np.uint16]]:
     """The first class, and each sample's class counted from it."""
-    times = [block["formation_time_h"] for _, block in _parameter_blocks(model, inputs)]
-    shortest, longest = min(map(np.min, times)), max(map(np.max, times))
+
+    def times() -> Iterator[FloatArray]:
+        return (
+            sampled_parameters(model, inputs.take(rows))["formation_time_h"] for rows in _blocks(inputs.size)
+        )
+
+    ends = np.array([(part.min(), part.max()) for part in times()])
+    shortest, longest = ends.min(), ends.max()
     if (longest - shortest) * 60 / spec.width_min > MAX_CLASSES:
         raise InputError(
             f"the formation times span more than the limit of {MAX_CLASSES:,} classes",
@@ -124,27 +127,42 @@ def _classify(spec: ClassesSpec, model: BreachModel, inputs: Samples) -> tuple[i
         )
     first = int(class_index(np.asarray(shortest), spec.width_min))
     return first, np.concatenate(
-        [(class_index(part, spec.width_min) - first).astype(np.uint16) for part in times]
+        [(class_index(part, spec.width_min) - first).astype(np.uint16) for part in times()]
     )
+
+
+def _nearest_rows(peaks: FloatArray, offsets: NDArray[np.uint16], targets: FloatArray) -> dict[int, int]:
+    """For each class, its first sample with the peak nearest the class's target."""
+    least, nearest = np.full(len(targets), np.inf), dict[int, int]()
+    for rows in _blocks(len(peaks)):
+        own, before = offsets[rows], least.copy()
+        gaps = np.abs(peaks[rows] - targets[own])
+        np.minimum.at(least, own, gaps)
+        better = np.flatnonzero((gaps == least[own]) & (gaps < before[own]))
+        nearest |= {int(own[row]): rows.start + int(row) for row in better[::-1]}
+    return nearest
 
 
 def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: float) -> Classes:
     peaks, (first, offsets) = samples.outputs["peak_m3s"], _classify(spec, model, samples.inputs)
-    counts, totals = np.bincount(offsets), dict[str, Any]()
-    for part, block in _parameter_blocks(model, samples.inputs):
-        for name, values in block.items():
-            totals[name] = totals.get(name, 0) + np.bincount(offsets[part], values, len(counts))
-    order = np.argsort(offsets, kind="stable")
-    rows, nearest, cumulative = [], {}, 0
-    for offset in np.flatnonzero(counts):
-        count = int(counts[offset])
-        members = order[cumulative : cumulative + count]
-        cumulative += count
-        own, start = peaks[members], (first + int(offset)) * spec.width_min
-        mean = float(own.mean())
-        margin = (
-            normal_factor(1 - spec.risk) * float(own.std(ddof=1)) / math.sqrt(count) if count > 1 else None
-        )
+    classes, totals = int(offsets.max()) + 1, dict[str, Any]()
+    for part in _blocks(len(peaks)):
+        summed = {"count": None, "peak": peaks[part], **sampled_parameters(model, samples.inputs.take(part))}
+        for name, values in summed.items():
+            totals[name] = totals.get(name, 0) + np.bincount(offsets[part], values, classes)
+    counts = totals.pop("count")
+    means = totals.pop("peak") / np.maximum(counts, 1)
+    squares = sum(
+        np.bincount(offsets[part], (peaks[part] - means[offsets[part]]) ** 2, classes)
+        for part in _blocks(len(peaks))
+    )
+    margins = normal_factor(1 - spec.risk) * np.sqrt(squares / np.maximum(counts * (counts - 1), 1))
+    nearest, cumulative = _nearest_rows(peaks, offsets, means + margins), np.cumsum(counts)
+    frequent = set(np.argsort(-counts, kind="stable")[:_MOST_HYDROGRAPHS])
+    rows, representatives = [], {}
+    for offset in np.flatnonzero(counts).tolist():
+        count, mean, start = int(counts[offset]), float(means[offset]), (first + offset) * spec.width_min
+        margin = float(margins[offset]) if count > 1 else None
         rows.append(
             {
                 "from_min": start,
@@ -152,16 +170,13 @@ def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: floa
                 "count": count,
                 "frequency": count / len(peaks),
                 "frequency_interval": share_interval(count, len(peaks), confidence),
-                "cumulative_frequency": cumulative / len(peaks),
+                "cumulative_frequency": int(cumulative[offset]) / len(peaks),
                 "mean_peak_m3s": mean,
                 "margin_m3s": margin,
                 "design_peak_m3s": None if margin is None else mean + margin,
                 **{f"mean_{name}": float(sums[offset] / count) for name, sums in totals.items()},
             }
         )
-        nearest[f"class_{start:g}_{start + spec.width_min:g}_min"] = (
-            count,
-            int(members[np.argmin(np.abs(own - mean - (margin or 0)))]),
-        )
-    kept = set(sorted(nearest, key=lambda name: -nearest[name][0])[:_MOST_HYDROGRAPHS])
-    return Classes(spec, rows, {name: row for name, (_, row) in nearest.items() if name in kept})
+        if offset in frequent:
+            representatives[f"class_{start:g}_{start + spec.width_min:g}_min"] = nearest[offset]
+    return Classes(spec, rows, representatives)
