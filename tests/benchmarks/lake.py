@@ -24,9 +24,10 @@ def curve(method, seed, **options):
 
 def run():
     with experiment(LakeStudy, build_model, ijsselmeer()) as setup:
-        mine, runs = timed(lambda: setup.sample("random", EVENTS), repeats=2)
+        inputs = setup.sample("random", EVENTS).inputs
+        mine, runs = timed(lambda: setup.run(inputs))
     # In blocks that stay in the cache, which is NumPy's fastest.
-    blocks = [runs.inputs.take(slice(start, start + 10_000)) for start in range(0, EVENTS, 10_000)]
+    blocks = [inputs.take(slice(start, start + 10_000)) for start in range(0, EVENTS, 10_000)]
     peer, levels = timed(lambda: np.concatenate([ijsselmeer_by_numpy(block) for block in blocks]), repeats=1)
     assert np.allclose(runs.outputs["max_level_m"], levels, atol=1e-8)
     yield speed_up("a million events: times faster than a NumPy loop", mine, peer, at_least=10)

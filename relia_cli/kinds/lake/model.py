@@ -16,6 +16,7 @@ from relia_cli.study.quantity import Quantity
 
 DAY_S = 86_400
 KM2 = 1e6
+_STEPS_A_BLOCK = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,11 @@ class LakeModel:
     area_table: tuple[FloatArray, FloatArray] | None
     measured_inflows: Mapping[str, FloatArray]
     measured: Mapping[str, FloatArray]
-    block_size: int = BLOCK_SIZE // 16
+
+    @property
+    def block_size(self) -> int:
+        """Large enough to hide the set-up, and small enough to stop soon on an interrupt."""
+        return min(max(_STEPS_A_BLOCK // self.spec.simulation.steps, 64), BLOCK_SIZE // 4)
 
     @property
     def outputs(self) -> tuple[Output, ...]:
