@@ -1,6 +1,6 @@
 """The one thing that every question is asked of."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -91,3 +91,8 @@ def evaluate_where(model: Model, inputs: Samples, rows: NDArray[np.bool_]) -> Ma
         for name, column in model.evaluate(inputs.take(rows)).items():
             outputs[name][rows] = column
     return outputs
+
+
+def block_slices(size: int) -> Iterator[slice]:
+    """Rows a block at a time, so that work on a long array stays in the cache and needs no long copies."""
+    return (slice(start, start + BLOCK_SIZE) for start in range(0, size, BLOCK_SIZE))

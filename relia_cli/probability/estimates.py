@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from relia_cli.model import BLOCK_SIZE, FloatArray
+from relia_cli.model import FloatArray, block_slices
 
 Interval = tuple[float, float]
 
@@ -40,7 +40,7 @@ def spread(values: FloatArray, confidence: float) -> Spread:
     """The mean and the sd of two values or more. The sd's interval allows for the sample's kurtosis."""
     count = len(values)
     # Around the first value, so that a constant gives its own value and an sd of exactly 0.
-    blocks = [values[start : start + BLOCK_SIZE] for start in range(0, count, BLOCK_SIZE)]
+    blocks = [values[part] for part in block_slices(count)]
     mean = float(values[0] + sum(np.sum(block - values[0]) for block in blocks) / count)
     second = fourth = 0.0
     for block in blocks:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.errors import InputError
+from relia_cli.model import block_slices
 from relia_cli.tables.patterns import LONGEST_VALUE
 
 MAX_ROWS = 50_000_000
@@ -85,7 +86,8 @@ class Grid:
         windows = np.ndarray(len(self.content) - width, f"V{width}", self.content, strides=(1,))
         cells: NDArray[np.uint8] = windows[starts].view(np.uint8).reshape(-1, width)
         masks = (255 * (np.arange(width) < np.arange(width + 1)[:, None])).astype(np.uint8)
-        cells &= masks.view(f"V{width}")[lengths].view(np.uint8)
+        for part in block_slices(len(cells)):
+            cells[part] &= masks.view(f"V{width}")[lengths[part]].view(np.uint8)
         return cells
 
     def first_bytes(self) -> NDArray[np.uint8]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from relia_cli.model import BLOCK_SIZE
+from relia_cli.model import block_slices
 from relia_cli.tables.grid import Indices
 from relia_cli.tables.patterns import is_missing
 
@@ -38,8 +38,7 @@ class Shape:
 
     def blocks(self) -> Iterator["Shape"]:
         """Parts small enough to be converted within the processor's cache."""
-        for start in range(0, len(self.rows), BLOCK_SIZE):
-            part = slice(start, start + BLOCK_SIZE)
+        for part in block_slices(len(self.rows)):
             yield Shape(self.pattern, self.indent, self.rows[part], self.cells[part])
 
     def places(self, start: int, stop: int) -> list[int]:
@@ -72,10 +71,11 @@ class Shape:
 def shapes_of(cells: NDArray[np.uint8], missing: Sequence[str]) -> Iterator[Shape]:
     """The shapes of the cells that are not missing, in the order in which they first occur."""
     width = cells.shape[1]
-    to_nine = np.subtract(ord("9"), cells, dtype=np.uint8)
-    to_nine *= to_nine < 10
-    to_nine += cells
-    patterns = to_nine.view(np.uint64)
+    nines = np.empty_like(cells)
+    for part in block_slices(len(cells)):
+        to_nine = np.subtract(ord("9"), cells[part], dtype=np.uint8)
+        nines[part] = cells[part] + to_nine * (to_nine < 10)
+    patterns = nines.view(np.uint64)
     for rows in _groups(patterns):
         text = patterns[rows[0]].tobytes().rstrip(b"\0").decode(errors="replace")
         pattern = text.strip()

@@ -14,7 +14,7 @@ from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.spec import ClassesSpec
 from relia_cli.kinds.breach.standard import sampled_parameters
-from relia_cli.model import BLOCK_SIZE, FloatArray, Samples
+from relia_cli.model import FloatArray, Samples, block_slices
 from relia_cli.probability.estimates import normal_factor, share_interval
 from relia_cli.result import Findings, Table
 
@@ -104,17 +104,13 @@ def _verdict(rows: list[dict[str, Any]], standard_peak: float) -> str:
     )
 
 
-def _blocks(size: int) -> Iterator[slice]:
-    """A block at a time, so that ten million samples need no copies of that size."""
-    return (slice(start, start + BLOCK_SIZE) for start in range(0, size, BLOCK_SIZE))
-
-
 def _classify(spec: ClassesSpec, model: BreachModel, inputs: Samples) -> tuple[int, NDArray[np.uint16]]:
     """The first class, and each sample's class counted from it."""
 
     def times() -> Iterator[FloatArray]:
         return (
-            sampled_parameters(model, inputs.take(rows))["formation_time_h"] for rows in _blocks(inputs.size)
+            sampled_parameters(model, inputs.take(rows))["formation_time_h"]
+            for rows in block_slices(inputs.size)
         )
 
     ends = np.array([(part.min(), part.max()) for part in times()])
@@ -134,7 +130,7 @@ def _classify(spec: ClassesSpec, model: BreachModel, inputs: Samples) -> tuple[i
 def _nearest_rows(peaks: FloatArray, offsets: NDArray[np.uint16], targets: FloatArray) -> dict[int, int]:
     """For each class, its first sample with the peak nearest the class's target."""
     least, nearest = np.full(len(targets), np.inf), dict[int, int]()
-    for rows in _blocks(len(peaks)):
+    for rows in block_slices(len(peaks)):
         own, before = offsets[rows], least.copy()
         gaps = np.abs(peaks[rows] - targets[own])
         np.minimum.at(least, own, gaps)
@@ -146,7 +142,7 @@ def _nearest_rows(peaks: FloatArray, offsets: NDArray[np.uint16], targets: Float
 def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: float) -> Classes:
     peaks, (first, offsets) = samples.outputs["peak_m3s"], _classify(spec, model, samples.inputs)
     classes, totals = int(offsets.max()) + 1, dict[str, Any]()
-    for part in _blocks(len(peaks)):
+    for part in block_slices(len(peaks)):
         summed = {"count": None, "peak": peaks[part], **sampled_parameters(model, samples.inputs.take(part))}
         for name, values in summed.items():
             totals[name] = totals.get(name, 0) + np.bincount(offsets[part], values, classes)
@@ -154,7 +150,7 @@ def group(spec: ClassesSpec, model: BreachModel, samples: Runs, confidence: floa
     means = totals.pop("peak") / np.maximum(counts, 1)
     squares = sum(
         np.bincount(offsets[part], (peaks[part] - means[offsets[part]]) ** 2, classes)
-        for part in _blocks(len(peaks))
+        for part in block_slices(len(peaks))
     )
     margins = normal_factor(1 - spec.risk) * np.sqrt(squares / np.maximum(counts * (counts - 1), 1))
     nearest, cumulative = _nearest_rows(peaks, offsets, means + margins), np.cumsum(counts)

@@ -1,6 +1,5 @@
 """The probability along lines through u-space, exact between the roots of g: for directions and for grids."""
 
-import bisect
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
@@ -16,6 +15,7 @@ from relia_cli.probability.reliability.problem import HUGE, UNDEFINED
 
 _ROOT_TOLERANCE = 0.001
 _MOST_SPLITS = 40
+_PIVOT_SAMPLES = 100
 
 Measure = Callable[[FloatArray, FloatArray], FloatArray]
 """The probability between two places on a line."""
@@ -125,24 +125,28 @@ class LineCurve(Curve):
     line_weights: FloatArray
 
     @cached_property
-    def _whole(self) -> FloatArray:
-        return self.measure(self.segments.start, self.segments.stop)
+    def whole(self) -> FloatArray:
+        masses = self.measure(self.segments.start, self.segments.stop)
+        return np.asarray(masses * self.line_weights[self.segments.line])
 
     @cached_property
-    def _range(self) -> tuple[FloatArray, FloatArray]:
+    def extent(self) -> tuple[FloatArray, FloatArray]:
         ends = self.segments.at_start, self.segments.at_stop
         return np.minimum(*ends), np.maximum(*ends)
 
-    def _masses(self, threshold: float) -> FloatArray:
-        low, high = self._range
-        masses = np.where(high <= threshold, self._whole, 0.0)
-        rows = np.flatnonzero((low <= threshold) & (threshold < high))
+    def cut_masses(self, threshold: float, rows: NDArray[np.intp]) -> FloatArray:
+        """The probability under the threshold, of segments that cross it."""
         cut = self.segments.take(rows)
         root, starts_under = cut.roots(threshold), cut.at_start <= threshold
-        masses[rows] = self.measure(
-            np.where(starts_under, cut.start, root), np.where(starts_under, root, cut.stop)
-        )
-        return np.asarray(masses * self.line_weights[self.segments.line])
+        masses = self.measure(np.where(starts_under, cut.start, root), np.where(starts_under, root, cut.stop))
+        return np.asarray(masses * self.line_weights[cut.line])
+
+    def _masses(self, threshold: float) -> FloatArray:
+        low, high = self.extent
+        masses = np.where(high <= threshold, self.whole, 0.0)
+        rows = np.flatnonzero((low <= threshold) & (threshold < high))
+        masses[rows] = self.cut_masses(threshold, rows)
+        return masses
 
     def probability(self, threshold: float) -> float:
         return float(self._masses(threshold).sum())
@@ -151,18 +155,37 @@ class LineCurve(Curve):
         return grouped_cov(self._masses(threshold), self.segments.line, len(self.line_weights))
 
     def threshold_for(self, probability: float) -> float:
-        ends = np.concatenate(self._range)
+        ends = np.concatenate(self.extent)
         ends = ends[np.abs(ends) < HUGE]
         if not len(ends) or self.probability(UNDEFINED) >= probability:
             return UNDEFINED
         # Bisection on the ranks of the values first, since those may span many orders of magnitude.
-        candidates = np.unique(ends)
-        index = bisect.bisect_left(candidates, probability, key=self.probability)
-        lower, upper = (
-            float(candidates[max(index - 1, 0)]),
-            float(candidates[min(index, len(candidates) - 1)]),
-        )
+        bracket = _Bracket(self, probability)
+        while len(ends):
+            some = np.sort(ends[:: len(ends) // _PIVOT_SAMPLES + 1])
+            bracket.split_at(float(some[len(some) // 2]))
+            ends = ends.compress((bracket.lower < ends) & (ends < bracket.upper))
+        if math.isinf(bracket.lower) or math.isinf(bracket.upper):
+            return bracket.lower if math.isinf(bracket.upper) else bracket.upper
         for _ in range(12):
-            middle = (lower + upper) / 2
-            lower, upper = (middle, upper) if self.probability(middle) < probability else (lower, middle)
-        return upper
+            bracket.split_at((bracket.lower + bracket.upper) / 2)
+        return bracket.upper
+
+
+class _Bracket:
+    """Holds the threshold of a probability. Segments that lie wholly outside it are not looked at again."""
+
+    def __init__(self, curve: LineCurve, probability: float) -> None:
+        self.lower, self.upper = -math.inf, math.inf
+        self._curve, self._wanted = curve, probability
+        self._rows, self._settled = np.arange(len(curve.segments.line)), 0.0
+
+    def split_at(self, threshold: float) -> None:
+        curve, rows = self._curve, self._rows
+        low, high = (ends[rows] for ends in curve.extent)
+        is_under, is_reached = high <= threshold, low <= threshold
+        under = self._settled + float(curve.whole[rows.compress(is_under)].sum())
+        if under + curve.cut_masses(threshold, rows.compress(is_reached & ~is_under)).sum() < self._wanted:
+            self.lower, self._settled, self._rows = threshold, under, rows.compress(~is_under)
+        else:
+            self.upper, self._rows = threshold, rows.compress(is_reached)
