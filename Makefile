@@ -32,6 +32,6 @@ $(BIN)/pip:
 	touch $@
 
 .venv/installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[plot,excel,geo,cluster,$*]"
+	$(BIN)/pip install --quiet --editable ".[all,$*]"
 	$(BIN)/python -m compileall -q relia_cli
 	touch $@ .venv/installed

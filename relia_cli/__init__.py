@@ -6,7 +6,7 @@ if TYPE_CHECKING:
     from relia_cli.runner.run import run_study
 
 __all__ = ["__version__", "run_study"]
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 
 def __getattr__(name: str) -> Any:

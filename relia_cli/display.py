@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 _UNITS = {
     "m3s": "m³/s",
@@ -10,6 +11,7 @@ _UNITS = {
     "km2": "km²",
     "m3": "m³",
     "m2": "m²",
+    "m2s": "m²/s",
     "ms": "m/s",
     "deg": "°",
     **{unit: unit for unit in ("km", "m", "cm", "mm", "years", "d", "h", "min", "s")},
@@ -28,6 +30,32 @@ def unit_of(name: str) -> str:
 def label_of(name: str) -> str:
     """A key as words, without its unit: "peak time" for peak_time_h."""
     return _UNIT_SUFFIX.sub("", name).replace("_", " ")
+
+
+@dataclass
+class Labels:
+    """What sentences, headings and axes call a name: the user's label, else its own, else its words."""
+
+    own: dict[str, str] = field(default_factory=dict)
+    given: Mapping[str, str] = field(default_factory=dict)
+
+    def __call__(self, name: str) -> str:
+        return self.given.get(name) or self.own.get(name) or label_of(name)
+
+    def with_unit(self, name: str, unit: str = "") -> str:
+        """As a heading: "peak outflow (m³/s)"."""
+        unit = unit or unit_of(name)
+        return f"{self(name)} ({unit})" if unit else self(name)
+
+    def in_formula(self, text: str) -> str:
+        """A formula or a condition, with labels for its names."""
+        words = re.sub(r"(?<![\w.])[^\W\d]\w*\b(?!\s*\()", lambda name: self(name[0]), text)
+        return words.replace("<=", "≤").replace(">=", "≥")
+
+
+def capitalised(text: str) -> str:
+    """A label at the start of a sentence. Its other letters keep their case, as in "NPV"."""
+    return text[:1].upper() + text[1:]
 
 
 def number(value: float | None, unit: str = "", digits: int = 4) -> str:

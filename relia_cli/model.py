@@ -1,12 +1,13 @@
 """The one thing that every question is asked of."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
 
+from relia_cli.doubts import Doubt
 from relia_cli.errors import Problem
 
 FloatArray = NDArray[np.float64]
@@ -47,6 +48,8 @@ class Output:
     unit: str = ""
     infinite_when: str = ""
     """What infinity stands for, where it is an answer and not a fault: "the project never pays back"."""
+    label: str = ""
+    """What a sentence calls it: "peak outflow"."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,18 @@ class Model(Protocol):
         """What the user should change, given one sample with undefined outputs; None
         where it is not known.
         """
+
+
+@runtime_checkable
+class Reviewed(Protocol):
+    """A model that knows where it stops being true."""
+
+    def review(self, event: Samples) -> Sequence[Doubt]:
+        """The doubts about one sample, which is the nominal event or a design event."""
+
+
+def review(model: Model, event: Samples) -> Sequence[Doubt]:
+    return model.review(event) if isinstance(model, Reviewed) else ()
 
 
 def evaluate_where(model: Model, inputs: Samples, rows: NDArray[np.bool_]) -> Mapping[str, FloatArray]:

@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, is_dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.display import unit_of
+from relia_cli.doubts import Doubt
 from relia_cli.errors import Key, key_text
 from relia_cli.figures import Figure
+from relia_cli.typed import keys_of
 
 FORMAT = 1
 
@@ -30,8 +32,8 @@ class Table:
             raise ValueError(f"columns of unequal length: {list(self.columns)}")
 
     @classmethod
-    def from_rows(cls, rows: Iterable[Mapping[str, Any]], units: Mapping[str, str] | None = None) -> "Table":
-        """Rows as they stand in `results`.
+    def from_rows(cls, rows: Iterable[Any], units: Mapping[str, str] | None = None) -> "Table":
+        """Rows as they stand in `results`: mappings or dataclasses.
 
         An interval becomes two columns, and a mapping one for each key.
         """
@@ -57,10 +59,10 @@ class Table:
         return "boolean" if types & {bool, np.bool_} else "number"
 
 
-def _flatten(row: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+def _flatten(row: Any, prefix: str = "") -> dict[str, Any]:
     cells: dict[str, Any] = {}
-    for name, value in row.items():
-        if isinstance(value, Mapping):
+    for name, value in (row if isinstance(row, Mapping) else keys_of(row)).items():
+        if isinstance(value, Mapping) or is_dataclass(value):
             cells |= _flatten(value, f"{prefix}{name}_")
         elif name.endswith("interval"):
             lower, upper = (None, None) if value is None else value
@@ -105,6 +107,10 @@ class Findings:
     warnings: list[str] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
     """Computations that gave no answer. The rest is still reported, and the exit code is 3."""
+    doubts: list[Doubt] = field(default_factory=list)
+    """Warnings which say that an answer may be wrong. Those in `warnings` are notes."""
+    limits: list[str] = field(default_factory=list)
+    """How far the model has been tested and where it does not hold, a paragraph each."""
 
     def say(self, text: str) -> None:
         self.summary.append(Sentence(text))
@@ -118,6 +124,8 @@ class Findings:
         self.method += other.method
         self.warnings += other.warnings
         self.failures += other.failures
+        self.doubts += other.doubts
+        self.limits += other.limits
 
 
 @dataclass(frozen=True)
@@ -142,6 +150,20 @@ class Result:
     method: Sequence[str] = ()
     tables: Mapping[str, Table] = field(default_factory=dict)
     figures: Sequence[Figure] = ()
+    doubts: Sequence[Doubt] = ()
+    """Each one's text is also among the `warnings`."""
+    limits: Sequence[str] = ()
+
+    @property
+    def notes(self) -> list[str]:
+        """The warnings that are no doubts."""
+        doubted = {doubt.text for doubt in self.doubts}
+        return [text for text in self.warnings if text not in doubted]
+
+    @property
+    def open_doubts(self) -> list[Doubt]:
+        """The doubts that the study has not accepted."""
+        return [doubt for doubt in self.doubts if doubt.code not in self.study.get("accepted_doubts", ())]
 
     @property
     def exit_code(self) -> int:
@@ -160,10 +182,12 @@ class Result:
             "results": self.results,
             "checks": [asdict(check) for check in self.checks],
             "warnings": list(self.warnings),
+            "doubts": [asdict(doubt) for doubt in self.doubts],
             "failures": list(self.failures),
             "summary": [plain(vars(item)) for item in self.summary],
             "headlines": list(self.headlines),
             "method": list(self.method),
+            "limits": list(self.limits),
             "tables": {
                 name: {
                     "file": f"{name}.csv",
@@ -189,6 +213,8 @@ def plain(value: Any, undefined: list[str] | None = None, key: Key = ()) -> Any:
         return None
     if value is None or isinstance(value, str | int):
         return value
+    if is_dataclass(value):
+        value = keys_of(value)
     if isinstance(value, Mapping):
         return {str(name): plain(item, undefined, (*key, str(name))) for name, item in value.items()}
     if isinstance(value, np.datetime64):

@@ -46,6 +46,10 @@ def warned(result):
     return " ".join(result.warnings)
 
 
+def doubted(result):
+    return [doubt.code for doubt in result.doubts]
+
+
 def write(name, content):
     """A text, or a study as JSON, which is YAML too."""
     (path := Path(name)).parent.mkdir(parents=True, exist_ok=True)

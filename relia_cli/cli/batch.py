@@ -50,7 +50,8 @@ def run_all(studies: Sequence[str | None], options: Options) -> int:
                 source = inputs.load(study, options, permissions)
                 solved = (_solve_portfolio if is_portfolio else _solve)(source, permissions, workers, options)
                 output.deliver(name, solved.result, solved.files, is_whole=solved.is_whole)
-                codes.append(solved.exit_code)
+                is_in_doubt = options.strict and bool(solved.result.open_doubts)
+                codes.append(worst([solved.exit_code, int(is_in_doubt)]))
                 suites.append(Suite(name, solved.result.checks, solved.result.failures))
             except Exception as error:
                 if options.debug:

@@ -32,6 +32,7 @@ class Options:
     scheduler: str | None = None
     cache_dir: Path | None = None
     no_cache: bool = False
+    strict: bool = False
     quiet: bool = False
     debug: bool = False
 
@@ -79,6 +80,7 @@ run_options = combined(
     click.option(
         "--junit", type=click.Path(path_type=Path, dir_okay=False), help="Write the checks as a JUnit report."
     ),
+    click.option("--strict", is_flag=True, help="Exit with 1 on a doubt that the study has not accepted."),
     click.option("--seed", type=click.IntRange(0), metavar="N", help="Replace the study's seed."),
     study_options,
     click.option(

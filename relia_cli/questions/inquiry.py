@@ -10,6 +10,7 @@ from relia_cli.display import number
 from relia_cli.engine.experiment import Experiment, Runs
 from relia_cli.engine.workers import Resources
 from relia_cli.errors import ComputationError, Problems
+from relia_cli.model import review
 from relia_cli.questions.question import Answer, Subject, undefined_message
 from relia_cli.questions.spec import ModelStudy
 from relia_cli.questions.surrogate import train
@@ -69,7 +70,11 @@ class Inquiry(Generic[SomeModel]):
             for output in model.outputs
             if output.name in study.variables
         ]
-        inquiry = cls(study, model, Subject(model, joint, impossible))
+        context.labels.own |= {output.name: output.label for output in model.outputs}
+        context.names["output"] = [*(output.name for output in model.outputs), *joint.variables]
+        context.names["input"] = list(joint.variables)
+        context.names["random"] = list(joint.random)
+        inquiry = cls(study, model, Subject(model, joint, impossible, context.labels))
         for name, question in inquiry._questions():
             with problems.gather(name):
                 question.check(inquiry.subject)
@@ -100,6 +105,7 @@ class Inquiry(Generic[SomeModel]):
             answers["surrogate"] = surrogate.report(
                 min((answer.rarest for answer in answers.values()), default=1.0)
             )
+        nominal_findings.doubts += review(subject.model, nominal.inputs)
         return Answers(experiment, nominal, answers, nominal_findings)
 
     def _questions(self) -> Iterator[tuple[str, Any]]:

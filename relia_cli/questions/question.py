@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from relia_cli.display import assignments, number, unit_of
+from relia_cli.display import Labels, assignments, number, unit_of
 from relia_cli.engine.experiment import Experiment, Runs
 from relia_cli.errors import InputError, Problem, suggest
 from relia_cli.model import Model, Output, Samples, Undefined
@@ -24,6 +24,7 @@ class Subject:
     joint: Joint
     impossible: dict[Requirement, float] = field(default_factory=dict)
     """The chance that each input is one that the model cannot take."""
+    labels: Labels = field(default_factory=Labels)
 
     @property
     def outputs(self) -> dict[str, Output]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError
 from relia_cli.figures import Figure
 from relia_cli.report.formats import RESULT_FILE, unguarded
@@ -72,6 +73,9 @@ def _to_result(document: dict[str, Any], tables: dict[str, Table]) -> Result:
         summary=TypeAdapter(list[Sentence | Grid]).validate_python(document["summary"]),
         figures=TypeAdapter(list[Figure]).validate_python(document["figures"]),
         tables=tables,
+        # Results of 1.0.0 have neither.
+        doubts=TypeAdapter(list[Doubt]).validate_python(document.get("doubts", [])),
+        limits=texts.validate_python(document.get("limits", [])),
         **{
             name: texts.validate_python(document[name])
             for name in ("warnings", "failures", "headlines", "method")

@@ -51,6 +51,8 @@ class Prepared:
             findings.warnings.append(
                 f"These come out infinite or undefined, and so are null: {', '.join(undefined[:10])}."
             )
+        doubts = list(dict.fromkeys(self.context.doubts + findings.doubts))
+        notes = self.context.warnings + findings.warnings
         return Result(
             kind=self.study.kind,
             title=self.study.title,
@@ -63,11 +65,13 @@ class Prepared:
             study=without_machine_paths(as_written(self.study)),
             results=results,
             checks=checks,
-            warnings=list(dict.fromkeys(self.context.warnings + findings.warnings)),
+            warnings=list(dict.fromkeys([doubt.text for doubt in doubts] + notes)),
+            doubts=doubts,
             failures=list(dict.fromkeys(findings.failures)),
             summary=findings.summary,
             headlines=findings.headlines,
             method=findings.method,
+            limits=list(dict.fromkeys(findings.limits)),
             tables={name: table for name, table in findings.tables.items() if table.columns},
             figures=[figure for figure in findings.figures if _has_data(figure, findings)],
         )
@@ -133,6 +137,7 @@ def prepare(source: Source, permissions: Permissions) -> Prepared:
     with source.placing_errors():
         with problems.gather():
             study = validate(solver.STUDY, source.document.data)
+            context.labels.given = study.labels
             solve = solver.prepare(study, context)
         problems.raise_any()
     return Prepared(source, study, context, solve, conditions)

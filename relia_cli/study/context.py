@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
+from relia_cli.display import Labels
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, under
 from relia_cli.study.spec import Count, OneOrMore, Spec, Text, key
 from relia_cli.tables.options import DateOrder, DecimalMark, Delimiter, ReadOptions
@@ -64,6 +66,10 @@ class Context:
     programs: dict[str, str] = field(default_factory=dict)
     """The hash of each program that is found on the PATH, by its path."""
     warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+    labels: Labels = field(default_factory=Labels)
+    names: dict[str, list[str]] = field(default_factory=dict)
+    """The names that will be keys under `results`, by group: see `Among`."""
 
     def read(self, name: str) -> bytes:
         if name not in self.contents:
@@ -93,7 +99,8 @@ class Context:
         )
         table = read_table(content, public_name(spec.file), options)
         self.warnings += table.warnings
-        table.warnings = self.warnings
+        self.doubts += table.doubts
+        table.warnings, table.doubts = self.warnings, self.doubts
         return table
 
     def hashes(self) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import (
@@ -15,7 +16,8 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from relia_cli.errors import InputError
+from relia_cli.doubts import CODES
+from relia_cli.errors import InputError, suggest
 from relia_cli.probability.formula import CONSTANTS, NAME, RESERVED_WORDS, Formula
 from relia_cli.result import FORMAT
 from relia_cli.study.loader import DECIMAL_COMMA
@@ -31,9 +33,25 @@ class Spec(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True, defer_build=True)
 
 
-def key(description: str, default: Any = ..., **constraints: Any) -> Any:
-    """A study key. Its unit is the end of its name."""
-    return Field(default, description=description, **constraints)
+@dataclass(frozen=True)
+class Usual:
+    """The range of a key in ordinary studies. A nominal value outside it is a doubt, but for a 0."""
+
+    lowest: float = -math.inf
+    highest: float = math.inf
+    too_low: str = ""
+    too_high: str = ""
+    """The likely slip, as a sentence: "If this is Strickler's K, give 1/K." """
+
+
+def key(
+    description: str, default: Any = ..., *, label: str = "", usual: Usual | None = None, **constraints: Any
+) -> Any:
+    """A study key. Its unit is the end of its name, and its label is what a sentence calls it."""
+    info = Field(default, description=description, title=label or None, **constraints)
+    if usual:
+        info.metadata.append(usual)
+    return info
 
 
 class Invalid(ValueError):  # noqa: N818
@@ -137,6 +155,12 @@ def _known_format(value: int) -> int:
     return value
 
 
+def _known_doubt(code: str) -> str:
+    if code not in CODES:
+        raise Invalid("is not the code of a doubt", suggest(code, CODES))
+    return code
+
+
 NUMBER_OR_TEXT = {"type": ["number", "string"]}
 Number = Annotated[float, BeforeValidator(to_number), WithJsonSchema(NUMBER_OR_TEXT)]
 Count = Annotated[int, BeforeValidator(_to_count), WithJsonSchema({"type": ["integer", "string"]})]
@@ -160,3 +184,7 @@ class Study(Spec):
     checks: Annotated[list[Text], OneOrMore] = key(
         "Conditions on paths under `results`; a false one gives exit code 1.", []
     )
+    accepted_doubts: Annotated[list[Annotated[str, AfterValidator(_known_doubt)]], OneOrMore] = key(
+        "Codes of doubts that you have weighed. They are still shown, but pass --strict.", []
+    )
+    labels: dict[str, Text] = key("Your own words for variables, outputs and options, in reports.", {})

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, suggest
 from relia_cli.model import FloatArray
 from relia_cli.tables.dates import Dates, add_clock, calendar_days, parse_dates
@@ -58,6 +59,7 @@ class DataTable:
     layout: Layout
     options: ReadOptions
     warnings: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     tolerates_ambiguity: bool = False
     """Whether an ambiguous column is read one way, with a warning, instead of being refused."""
 

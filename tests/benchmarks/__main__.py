@@ -5,22 +5,14 @@ both computed the same thing.
 import importlib
 import os
 import sys
+from pathlib import Path
 
 # As the command line does, before NumPy loads.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-TOPICS = (
-    "machine",
-    "breach",
-    "reliability",
-    "sensitivity",
-    "damage",
-    "runoff",
-    "lake",
-    "extremes",
-    "tables",
-    "batch",
-    "start_up",
+# A topic is a module with a function `run`.
+TOPICS = sorted(
+    path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if "\ndef run(" in path.read_text()
 )
 
 

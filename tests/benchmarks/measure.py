@@ -2,6 +2,7 @@
 
 import json
 import math
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -58,6 +59,16 @@ def timed(function, repeats=3):
         value = function()
         times.append(time.perf_counter() - start)
     return min(times), value
+
+
+def side_by_side(*functions, repeats=3):
+    """The median time of each, and what it last gave. They take turns, so that noise falls on all alike."""
+    times, values = [[] for _ in functions], [None] * len(functions)
+    for _ in range(repeats):
+        for index, function in enumerate(functions):
+            seconds, values[index] = timed(function, 1)
+            times[index].append(seconds)
+    return list(zip(map(statistics.median, times), values, strict=True))
 
 
 def speed_up(name, ours, theirs, **target):

@@ -1,0 +1,2 @@
+SUBJECT = "Cost-benefit"
+CODES: dict[str, str] = {}

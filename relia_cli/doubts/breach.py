@@ -1,0 +1,2 @@
+SUBJECT = "Dam breach"
+CODES: dict[str, str] = {}

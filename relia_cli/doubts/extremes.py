@@ -1,0 +1,2 @@
+SUBJECT = "Extremes"
+CODES: dict[str, str] = {}

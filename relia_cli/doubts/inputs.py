@@ -1,0 +1,2 @@
+SUBJECT = "Data files"
+CODES: dict[str, str] = {}

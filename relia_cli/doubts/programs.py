@@ -1,0 +1,2 @@
+SUBJECT = "Programs"
+CODES: dict[str, str] = {}

@@ -1,0 +1,2 @@
+SUBJECT = "Runoff and lakes"
+CODES: dict[str, str] = {}

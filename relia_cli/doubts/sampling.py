@@ -1,0 +1,2 @@
+SUBJECT = "Sampling and reliability"
+CODES: dict[str, str] = {}

@@ -1,0 +1,2 @@
+SUBJECT = "Sensitivity and surrogates"
+CODES: dict[str, str] = {}
