@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 import click
@@ -90,3 +90,11 @@ def progress_bars(quiet: bool) -> Iterator[Callable[[str, int, int | None], None
         yield lambda label, done, total: bars.update(
             task, description=printable(label), completed=done, total=total
         )
+
+
+def emit_grid(title: str, header: list[str], rows: Sequence[Sequence[str]]) -> None:
+    from relia_cli.report.terminal import console_for, print_grid
+    from relia_cli.result import Grid
+
+    with pipe_may_close(sys.stdout.fileno):
+        print_grid(console_for(sys.stdout), Grid(title, header, rows))

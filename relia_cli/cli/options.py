@@ -114,3 +114,6 @@ run_options = combined(
     ),
     click.option("--no-cache", is_flag=True, help="Neither use nor keep finished runs."),
 )
+
+
+text_or_json = click.option("--format", "output_format", type=click.Choice(["text", "json"]), default="text")

@@ -1,28 +1,19 @@
 """The commands that solve nothing."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Any
 
 import click
 from click.shell_completion import get_completion_class
 
-from relia_cli.cli.messages import emit, pipe_may_close, report_error, tell, worst
-from relia_cli.cli.options import FILE, FOLDER, Options, debug_option, example, study_options
+from relia_cli.cli.inspect import inspect
+from relia_cli.cli.messages import emit, emit_grid, report_error, tell, worst
+from relia_cli.cli.options import FILE, FOLDER, Options, debug_option, example, study_options, text_or_json
+from relia_cli.cli.schema import schema
 from relia_cli.display import printable
-from relia_cli.kinds import KINDS
 
 _SHOWN_DIFFERENCES = 50
-_text_or_json = click.option("--format", "output_format", type=click.Choice(["text", "json"]), default="text")
-
-
-def _print_grid(title: str, header: list[str], rows: Any) -> None:
-    from relia_cli.report.terminal import console_for, print_grid
-    from relia_cli.result import Grid
-
-    with pipe_may_close(sys.stdout.fileno):
-        print_grid(console_for(sys.stdout), Grid(title, header, rows))
 
 
 @click.command(epilog=example("relia validate studies/*.yaml"))
@@ -69,7 +60,7 @@ def init(name: str | None, out: Path, debug: bool) -> None:
     from relia_cli.runner.examples import copy_example, list_examples
 
     if name is None:
-        _print_grid("Examples: copy one with `relia init NAME`", ["name", "kind", "title"], list_examples())
+        emit_grid("Examples: copy one with `relia init NAME`", ["name", "kind", "title"], list_examples())
         return
     files = copy_example(name, out)
     emit(f"{printable(str(file))}\n" for file in files)
@@ -78,63 +69,6 @@ def init(name: str | None, out: Path, debug: bool) -> None:
         f"relia run {files[0]}"
         + (" --allow-exec" if "--allow-exec" in files[0].read_text(encoding="utf-8") else ""),
     )
-
-
-@click.command(epilog=example("relia schema breach > breach.schema.json"))
-@click.argument("kind", required=False, type=click.Choice(list(KINDS)), metavar="[KIND]")
-@click.option("--format", "output_format", type=click.Choice(["json", "markdown"]), default="json")
-@debug_option
-def schema(kind: str | None, output_format: str, debug: bool) -> None:
-    """Print the JSON Schema of studies, for completion in editors."""
-    from relia_cli.runner.reference import reference_page
-    from relia_cli.runner.schema import study_schema
-
-    emit(
-        [
-            reference_page(kind)
-            if output_format == "markdown"
-            else json.dumps(study_schema(kind), indent=2) + "\n"
-        ]
-    )
-
-
-@click.command(
-    epilog=example("relia inspect levels.csv", "relia inspect levels.csv --set date_order=day_first")
-)
-@click.argument("file", type=FILE)
-@_text_or_json
-@click.option(
-    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="A key of a table, such as decimal=comma."
-)
-@debug_option
-def inspect(file: str, output_format: str, settings: tuple[str, ...], debug: bool) -> None:
-    """Show how a data file is read."""
-    from relia_cli.cli.inputs import read_argument
-    from relia_cli.study.context import Context, FileSpec
-    from relia_cli.study.overrides import parse_assignment
-    from relia_cli.study.validation import validate
-    from relia_cli.tables.description import describe
-
-    name, content = read_argument(file)
-    spec = validate(
-        FileSpec, {key[-1]: value for key, value in map(parse_assignment, settings)} | {"file": name}
-    )
-    found = describe(Context(Path(), supplied={name: content}).table(spec))
-    if output_format == "json":
-        emit([json.dumps(found, indent=2) + "\n"])
-    else:
-        dialect = ", ".join(
-            f"{key} {value or 'none'}".replace("_", " ") for key, value in found["dialect"].items()
-        )
-        rows = [
-            ["" if cell is None else str(cell)[:40] for cell in column.values()]
-            for column in found["columns"]
-        ]
-        _print_grid(
-            f"{name}: {found['rows']:,} rows; {dialect}", ["name", "type", "count", "min", "max"], rows
-        )
-    for warning in found["warnings"]:
-        tell("warning", warning)
 
 
 @click.command(epilog=example("relia report results/ouiqui"))
@@ -170,7 +104,7 @@ def report(folder: Path, debug: bool) -> None:
     help="Absolute change to allow, for values near 0.",
 )
 @click.option("--tables", is_flag=True, help="Compare the CSV tables too.")
-@_text_or_json
+@text_or_json
 @debug_option
 def compare(
     first: Path,
@@ -195,7 +129,7 @@ def compare(
             [item.path, json.dumps(item.first), json.dumps(item.second)]
             for item in moved[:_SHOWN_DIFFERENCES]
         ]
-        _print_grid(
+        emit_grid(
             f"{len(moved):,} values have moved by more than {tolerance:g} of their size",
             ["path", "A", "B"],
             rows,
