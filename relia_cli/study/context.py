@@ -20,6 +20,7 @@ class FileSpec(Spec):
     """The keys of every table. All but `file` are found from the content unless it is ambiguous."""
 
     file: Text | None = key("Path of the table, relative to the study.", None)
+    source: Text | None = key("Where this input comes from, for the report.", None)
     sheet: Text | None = key("Sheet of a workbook that has several with data.", None)
     encoding: Text | None = key("Encoding other than UTF-8, UTF-16 and Windows-1252.", None)
     delimiter: Delimiter | None = key("What parts the cells.", None)

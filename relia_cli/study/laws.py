@@ -5,9 +5,10 @@ from typing import Annotated, Any, Literal, get_args
 from relia_cli.errors import suggest
 from relia_cli.probability.formula import Formula
 from relia_cli.probability.joint import ConditionalLaw
-from relia_cli.study.spec import NUMBER_OR_TEXT, Invalid, Spec, key, number_or_formula, read_as
+from relia_cli.study.spec import NUMBER_OR_TEXT, Invalid, Spec, Text, key, number_or_formula, read_as
 
 Parameter = Annotated[float | Formula, *read_as(number_or_formula, NUMBER_OR_TEXT)]
+_NOT_PARAMETERS = ("dist", "nominal", "source")
 
 
 class LawSpec(Spec):
@@ -15,9 +16,10 @@ class LawSpec(Spec):
     min: Parameter | None = key("Truncates the law below.", None)
     max: Parameter | None = key("Truncates the law above.", None)
     nominal: Parameter | None = key("Value in the nominal run; the median if left out.", None)
+    source: Text | None = key("Where this input comes from, for the report.", None)
 
     def unresolved(self) -> ConditionalLaw:
-        given = {name: value for name, value in self if value is not None and name not in ("dist", "nominal")}
+        given = {name: value for name, value in self if value is not None and name not in _NOT_PARAMETERS}
         return ConditionalLaw(self.dist, given)
 
 

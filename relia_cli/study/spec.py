@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
@@ -14,6 +14,7 @@ from pydantic import (
     Field,
     PlainValidator,
     WithJsonSchema,
+    model_validator,
 )
 
 from relia_cli.doubts import CODES
@@ -173,12 +174,44 @@ Expression = Annotated[Formula, *read_as(to_formula, {"type": "string", "title":
 OneOrMore = BeforeValidator(as_list)
 
 
+class AboutSpec(Spec):
+    """Who made the study, for the head of its report."""
+
+    author: Text | None = key("Who made the study.", None)
+    client: Text | None = key("For whom it was made.", None)
+    date: Text | None = key("Its date, as it should be shown.", None)
+    notes: Text | None = key("What else a reader should know.", None)
+
+
+class SolveForSpec(Spec):
+    """Varies one number of the study, and watches one path under `results`."""
+
+    between: tuple[Number, Number] = key("Lowest and highest value to try.")
+    whole: bool = key("Whether to keep to whole numbers.", False)
+    maximise: Text | None = key("Path of the result to make largest.", None)
+    minimise: Text | None = key("Path of the result to make smallest.", None)
+    such_that: Text | None = key("Path of the result to bring to `equals`.", None)
+    equals: Number | None = key("The target of `such_that`.", None)
+    # Last, since it hides the function of the same name.
+    key: Text = key("The number to vary, as --set names it.")
+
+    @model_validator(mode="after")
+    def _has_one_aim(self) -> Self:
+        one_of(self, "maximise", "minimise", "such_that")
+        if (self.such_that is None) != (self.equals is None):
+            raise Invalid("such_that and equals go together", "Give both, or neither.")
+        if self.between[0] >= self.between[1]:
+            raise Invalid("must rise", "Give the lowest value first.", "between")
+        return self
+
+
 class Study(Spec):
     """The keys of every study."""
 
     format: Annotated[Count, AfterValidator(_known_format)] = key("Version of the study format.", FORMAT)
     kind: str = key("Which solver runs the study.")
     title: Text = key("Shown at the top of every report.", "")
+    about: AboutSpec | None = key("Who made the study, for whom and when.", None)
     seed: Count = key("Fixes the random numbers, so that every run repeats.", 0, ge=0)
     confidence: Number = key("Level of every interval.", 0.95, ge=0.5, lt=1)
     checks: Annotated[list[Text], OneOrMore] = key(
@@ -188,3 +221,4 @@ class Study(Spec):
         "Codes of doubts that you have weighed. They are still shown, but pass --strict.", []
     )
     labels: dict[str, Text] = key("Your own words for variables, outputs and options, in reports.", {})
+    solve_for: SolveForSpec | None = key("Finds the value of one key that meets an aim.", None)
