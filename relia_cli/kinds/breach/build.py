@@ -1,19 +1,23 @@
 """From the keys of a breach study to its model."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems
 from relia_cli.hydrology.breach.dams import Pairs
 from relia_cli.hydrology.breach.reservoir import StorageCurve
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.parameters import BreachParameters
-from relia_cli.kinds.breach.spec import BreachModelSpec, CurveSpec, InflowSpec, RatingSpec
+from relia_cli.kinds.breach.spec import BreachModelSpec, CurveSpec, InflowSpec, RatingSpec, SpillwaySpec
 from relia_cli.study.context import Context
 from relia_cli.study.curves import read_curve, read_pairs
 from relia_cli.study.guard import Guarded
 from relia_cli.study.scope import Scope
+
+_MOST_OF_IT = 2 / 3
 
 
 def build_model(unbound: BreachModelSpec, scope: Scope) -> Guarded[BreachModel]:
@@ -41,7 +45,20 @@ def build_model(unbound: BreachModelSpec, scope: Scope) -> Guarded[BreachModel]:
     with problems.gather():
         parameters = BreachParameters.bind(spec, scope)
     problems.raise_any()
+    context.doubts += [Doubt("unused_input", text) for text in _unused(spec)]
     return scope.guard(BreachModel(spec, curve, tables, parameters))
+
+
+def _unused(spec: BreachModelSpec) -> Iterator[str]:
+    breach, spillway = spec.breach, spec.reservoir.spillway
+    is_given = (breach.width_ratio or breach.bottom_width_m) and breach.side_slope and breach.formation_time_h
+    if breach.regression and is_given:
+        yield "The breach's width, slope and time are all given. Leave some out, or remove breach.regression."
+    if spec.database and (is_given or breach.regression):
+        yield "The breach takes nothing from the table of failures. Leave it something, or remove database."
+    usual_coefficient = SpillwaySpec.model_fields["coefficient"].default
+    if spillway and not spillway.width_m and spillway.coefficient.given != usual_coefficient:
+        yield "A spillway with a rating has no use for a coefficient. Remove reservoir.spillway.coefficient."
 
 
 def _curve(spec: CurveSpec, context: Context) -> StorageCurve:
@@ -72,10 +89,15 @@ def _hydrograph(spec: InflowSpec, duration_h: float, context: Context) -> Pairs:
                 f"the inflow still rises after the simulation ends at {duration_h:g} h",
                 f"Set simulation.duration_h to {hours[-1]:g} or more.",
             )
-        context.warnings.append(
-            f"The inflow lasts {hours[-1]:g} h, "
-            f"but only simulation.duration_h = {duration_h:g} h of it is used."
+        text = (
+            f"The inflow lasts {hours[-1]:g} h, but the simulation only {duration_h:g} h. "
+            "Lengthen simulation.duration_h to use it all."
         )
+        used = np.minimum(hours, duration_h)
+        if np.trapezoid(np.interp(used, hours, flows), used) < _MOST_OF_IT * np.trapezoid(flows, hours):
+            context.doubts.append(Doubt("unused_input", text))
+        else:
+            context.warnings.append(text)
     return 3600 * hours, flows / flows.max() if spec.peak_m3s else flows
 
 

@@ -13,8 +13,8 @@ from relia_cli.hydrology.breach import empirical
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.simulation import simulate
 from relia_cli.kinds.breach.failures import PARAMETERS, Database, record_of
-from relia_cli.kinds.breach.faults import outcome_faults
 from relia_cli.kinds.breach.model import BreachModel
+from relia_cli.kinds.breach.model.faults import outcome_faults
 from relia_cli.kinds.breach.spec import BreachStudy
 from relia_cli.result import Findings, Grid, Table
 

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from relia_cli.display import percent
+from relia_cli.doubts import Doubt
 from relia_cli.engine.experiment import Runs
 from relia_cli.figures import Axis, Figure, Layer
 from relia_cli.hydrology.breach import simulation
 from relia_cli.hydrology.breach.dams import Dams
-from relia_cli.kinds.breach.downstream import route_downstream
 from relia_cli.kinds.breach.model import BreachModel
+from relia_cli.kinds.breach.model.valley import route_downstream
 from relia_cli.kinds.breach.spec import BreachStudy, ExportSpec
 from relia_cli.model import FloatArray
 from relia_cli.result import Findings, Table
@@ -111,7 +112,10 @@ def _export(spec: ExportSpec, cases: Mapping[str, Dams]) -> Findings:
         default=0,
     )
     if missed > 0.02:
-        found.warnings.append(
-            f"export: steps of {spec.step_min} min miss a peak by {percent(missed)}. Lower step_min."
+        found.doubts.append(
+            Doubt(
+                "coarse_step",
+                f"Exported steps of {spec.step_min} min miss a peak by {percent(missed)}. Lower step_min.",
+            )
         )
     return found

@@ -3,8 +3,8 @@ from functools import partial
 from relia_cli.engine.workers import Resources
 from relia_cli.kinds import Solve
 from relia_cli.kinds.breach.build import build_model
-from relia_cli.kinds.breach.faults import input_faults
 from relia_cli.kinds.breach.model import BreachModel
+from relia_cli.kinds.breach.model.faults import input_faults
 from relia_cli.kinds.breach.spec import BreachStudy
 from relia_cli.questions.inquiry import Inquiry
 from relia_cli.result import Findings

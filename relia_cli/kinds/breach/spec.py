@@ -26,11 +26,24 @@ from relia_cli.study.spec import (
     OneOrMore,
     Spec,
     Text,
+    Usual,
     key,
     one_of,
 )
 
 RegressionName = Literal["froehlich_1995", "froehlich_2008", "von_thun_1990", "macdonald_1984"]
+USUAL_VOLUME = Usual(
+    1e-5, 200_000, "If this is in km³, multiply it by 1,000.", "If this is in m³, divide it by 1,000,000."
+)
+_WEIR_SLIPS = (
+    "If this is a dimensionless coefficient, give the whole factor in m^0.5/s.",
+    "If this is in ft^0.5/s, multiply it by 0.552.",
+)
+_USUAL_WEIR = Usual(0.8, 2.5, *_WEIR_SLIPS)
+_USUAL_FACE = Usual(highest=12, too_high="If this is in degrees, give horizontal over vertical.")
+_USUAL_WIDTH = Usual(highest=25, too_high="If this is a width in m, divide it by the dam's height.")
+_USUAL_FLOW = Usual(highest=300_000, too_high="If this is in l/s, divide it by 1,000.")
+_USUAL_FORMATION = Usual(highest=12, too_high="If this is in minutes, divide it by 60.")
 _CURVE_KEYS = {
     "power": ({"b"}, {"a", "c"}),
     "linear": (set(), {"a", "c"}),
@@ -41,7 +54,11 @@ _CURVE_KEYS = {
 
 
 class DamSpec(Spec):
-    height_m: Positive = key("From the crest down to the final breach floor.")
+    height_m: Positive = key(
+        "From the crest down to the final breach floor.",
+        label="dam height",
+        usual=Usual(0.3, 320, too_high="If this is the level of the crest, subtract that of the floor."),
+    )
     type: Literal["core_wall", "concrete_faced", "homogeneous", "zoned"] | None = key(
         "For Xu and Zhang's equation.", None
     )
@@ -51,11 +68,27 @@ class DamSpec(Spec):
     cohesive: bool = key("Gives Von Thun's steeper breach sides.", False)
     material: Literal["coarse", "fine", "organic"] | None = key("For Danka and Zhang's equations.", None)
     composite: bool = key("Holds structures besides fill, for Danka and Zhang.", False)
-    crest_width_m: Positive | None = key("For MacDonald's breach, and for Danka and Zhang.", None)
-    crest_length_m: Positive | None = key("For Pierce's equation; a wider breach is warned of.", None)
-    upstream_slope: NonNegative | None = key("Horizontal over vertical, for MacDonald's breach.", None)
-    downstream_slope: NonNegative | None = key("Horizontal over vertical, for MacDonald's breach.", None)
-    erosion_velocity_ms: Positive | None = key("For De Lorenzo and Macchione's equation.", None)
+    crest_width_m: Positive | None = key(
+        "For MacDonald's breach, and for Danka and Zhang.",
+        None,
+        usual=Usual(highest=100, too_high="If this is along the dam, give it as crest_length_m."),
+    )
+    crest_length_m: Positive | None = key(
+        "For Pierce's equation; a wider breach is a doubt.",
+        None,
+        usual=Usual(3, too_low="If this is in km, multiply it by 1,000."),
+    )
+    upstream_slope: NonNegative | None = key(
+        "Horizontal over vertical, for MacDonald's breach.", None, usual=_USUAL_FACE
+    )
+    downstream_slope: NonNegative | None = key(
+        "Horizontal over vertical, for MacDonald's breach.", None, usual=_USUAL_FACE
+    )
+    erosion_velocity_ms: Positive | None = key(
+        "For De Lorenzo and Macchione's equation.",
+        None,
+        usual=Usual(highest=1, too_high="If this is in m/h, divide it by 3,600."),
+    )
 
 
 class CurveSpec(FileSpec):
@@ -65,7 +98,12 @@ class CurveSpec(FileSpec):
     a: Positive | None = key(
         "Without it, power and linear run from empty at the floor to full at the crest.", None
     )
-    b: Positive | None = key("Exponent of the power law.", None)
+    b: Positive | None = key(
+        "Exponent of the power law.",
+        None,
+        label="exponent of the storage curve",
+        usual=Usual(0.05, 1.2, too_high="If this is the exponent of volume against depth, give 1/b."),
+    )
     c: Real | None = key("Datum; 0 if left out.", None)
     coefficients: list[Number] | None = key(
         "Of the polynomial, the constant first.", None, min_length=2, max_length=12
@@ -90,7 +128,9 @@ class InflowSpec(SeriesSpec):
     time_h: list[Number] | None = key("Rising times from 0; the last discharge holds on.", None)
     discharge_m3s: list[Number] | None = key("The inflow at those times.", None)
     scale: NonNegative | None = key("Multiplies the hydrograph.", None)
-    peak_m3s: NonNegative | None = key("Scales the hydrograph to this peak.", None)
+    peak_m3s: NonNegative | None = key(
+        "Scales the hydrograph to this peak.", None, label="peak inflow", usual=_USUAL_FLOW
+    )
 
     @model_validator(mode="after")
     def _one_scaling(self) -> Self:
@@ -105,8 +145,13 @@ class RatingSpec(FileSpec):
 
 class SpillwaySpec(RatingSpec):
     crest_level_m: Real | None = key("Crest of a free weir, instead of a rating.", None)
-    width_m: NonNegative | None = key("Width of that weir.", None)
-    coefficient: Positive = key("Of that weir: Q = coefficient x width x head^1.5.", 1.7)
+    width_m: NonNegative | None = key("Width of that weir.", None, label="spillway width")
+    coefficient: Positive = key(
+        "Of that weir: Q = coefficient x width x head^1.5.",
+        1.7,
+        label="weir coefficient of the spillway",
+        usual=_USUAL_WEIR,
+    )
 
     @model_validator(mode="after")
     def _weir_or_rating(self) -> Self:
@@ -117,7 +162,7 @@ class SpillwaySpec(RatingSpec):
 
 
 class ReservoirSpec(Spec):
-    volume_hm3: Positive = key("With the water at the crest.")
+    volume_hm3: Positive = key("With the water at the crest.", label="reservoir volume", usual=USUAL_VOLUME)
     freeboard_m: Real = key("Crest minus starting level; negative when overtopped.", 0)
     curve: CurveSpec = key("Level against volume.")
     inflow_m3s: Annotated[
@@ -127,18 +172,34 @@ class ReservoirSpec(Spec):
 
 
 class BreachSpec(Spec):
-    width_ratio: NonNegative | None = key("Final bottom width over the dam's height.", None)
-    bottom_width_m: NonNegative | None = key("Final bottom width, instead of width_ratio.", None)
-    side_slope: NonNegative | None = key("Horizontal over vertical.", None)
-    formation_time_h: Positive | None = key("From the start of the breach to its final size.", None)
+    width_ratio: NonNegative | None = key(
+        "Final bottom width over the dam's height.",
+        None,
+        label="breach width over height",
+        usual=_USUAL_WIDTH,
+    )
+    bottom_width_m: NonNegative | None = key(
+        "Final bottom width, instead of width_ratio.", None, label="bottom width of the breach"
+    )
+    side_slope: NonNegative | None = key(
+        "Horizontal over vertical.", None, label="side slope of the breach", usual=_USUAL_FACE
+    )
+    formation_time_h: Positive | None = key(
+        "From the start of the breach to its final size.",
+        None,
+        label="formation time",
+        usual=_USUAL_FORMATION,
+    )
     regression: RegressionName | None = key("Gives the parameters that are left out, with its scatter.", None)
     mode: Literal["overtopping", "piping"] = key("How the breach starts.", "overtopping")
     pipe_level_m: Real | None = key("Where the pipe starts; half way up the dam if left out.", None)
     trigger_level_m: Real | None = key("The breach starts only once the water reaches this level.", None)
     progression: Literal["linear", "sine"] = key("Pace of the growth.", "linear")
     growth: Growth = key("Shape of the growth: Froehlich's models B, A and C.", "proportional")
-    bottom_coefficient: Positive = key("Weir coefficient of the bottom, in m^0.5/s.", 1.7)
-    side_coefficient: Positive = key("Weir coefficient of the sides, in m^0.5/s.", 1.26)
+    bottom_coefficient: Positive = key("Weir coefficient of the bottom, in m^0.5/s.", 1.7, usual=_USUAL_WEIR)
+    side_coefficient: Positive = key(
+        "Weir coefficient of the sides, in m^0.5/s.", 1.26, usual=Usual(0.5, 2, *_WEIR_SLIPS)
+    )
 
     @model_validator(mode="after")
     def _one_width(self) -> Self:
@@ -186,12 +247,25 @@ class DatabaseSpec(FileSpec):
 
 class ReachSpec(Spec):
     name: Name = key("Prefixes the outputs at the end of the reach.")
-    length_km: Positive = key("Length along the valley.")
-    slope: Positive = key("Fall over length.")
-    manning_n: Positive = key("Manning's roughness, in s/m^(1/3).")
+    length_km: Positive = key(
+        "Length along the valley.", usual=Usual(highest=250, too_high="If this is in m, divide it by 1,000.")
+    )
+    slope: Positive = key(
+        "Fall over length.",
+        usual=Usual(highest=0.15, too_high="If this is in % or m/km, divide it by 100 or 1,000."),
+    )
+    manning_n: Positive = key(
+        "Manning's roughness, in s/m^(1/3).",
+        label="Manning's n",
+        usual=Usual(
+            0.008, 0.3, "A smooth concrete channel has 0.011.", "If this is Strickler's K, give 1/K."
+        ),
+    )
     bottom_width_m: Positive = key("Width of the valley floor.")
     side_slope: NonNegative = key("Of the valley sides, horizontal over vertical.", 0)
-    base_flow_m3s: NonNegative = key("A steady flow that joins at the head of the reach.", 0)
+    base_flow_m3s: NonNegative = key(
+        "A steady flow that joins at the head of the reach.", 0, usual=_USUAL_FLOW
+    )
 
 
 class BreachModelSpec(Spec):
@@ -207,9 +281,9 @@ class BreachModelSpec(Spec):
 
 
 class StandardSpec(Spec):
-    width_ratio: Number = key("Final bottom width over the dam's height.", 4, ge=0)
-    side_slope: Number = key("Horizontal over vertical.", 1, ge=0)
-    formation_time_h: Number = key("Time to the final size.", 0.5, gt=0)
+    width_ratio: Number = key("Final bottom width over the dam's height.", 4, ge=0, usual=_USUAL_WIDTH)
+    side_slope: Number = key("Horizontal over vertical.", 1, ge=0, usual=_USUAL_FACE)
+    formation_time_h: Number = key("Time to the final size.", 0.5, gt=0, usual=_USUAL_FORMATION)
 
 
 class ClassesSpec(Spec):

@@ -10,8 +10,8 @@ from relia_cli.engine.experiment import Runs
 from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.simulation import simulate
-from relia_cli.kinds.breach.faults import outcome_faults
 from relia_cli.kinds.breach.model import BreachModel
+from relia_cli.kinds.breach.model.faults import outcome_faults
 from relia_cli.kinds.breach.spec import BreachStudy, StandardSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Samples
 from relia_cli.probability.estimates import share_interval, sorted_quantile
@@ -85,7 +85,6 @@ def compare(
             )
             found.headlines.append("standard.exceedance_probability")
         _add_exceedance_curve(found, ordered, peak)
-    found.warnings += _doubts(study, model, nominal)
     found.method.append(
         _METHOD
         + (
@@ -132,55 +131,4 @@ def _add_exceedance_curve(found: Findings, ordered: FloatArray, standard_peak: f
             (Layer("line", "peak_exceedance", "peak_m3s", "exceedance", "samples"),),
             (Rule("x", standard_peak, "standard breach"),) if standard_peak is not None else (),
         )
-    )
-
-
-def _doubts(study: BreachStudy, model: BreachModel, nominal: Runs) -> list[str]:
-    dams, at, doubts = model.dams(nominal.inputs), nominal.outputs.row(0), []
-    if dams.is_explicit:
-        accurate = float(simulate(replace(dams, is_explicit=False)).peak_m3s[0])
-        if abs(at["peak_m3s"] - accurate) > 0.02 * accurate:
-            doubts.append(
-                f"The explicit scheme gives a nominal peak of {number(at['peak_m3s'], 'm³/s')}, "
-                f"but the converged one is {number(accurate, 'm³/s')}. Lower step_s."
-            )
-    if at["peak_time_h"] >= study.simulation.duration_h * (1 - 1e-9) or (
-        at.get("breached") == 0 and _still_rises(dams)
-    ):
-        doubts.append(
-            "The flow or the level still rises when the simulation ends. Lengthen simulation.duration_h."
-        )
-    if at["peak_m3s"] == 0 and "breached" not in at:
-        doubts.append("No water leaves at the nominal inputs. Check freeboard_m and the size of the breach.")
-    top_width = float(dams.column(dams.bottom_width_m + 2 * dams.side_slope * dams.height_m)[0])
-    if model.spec.dam.crest_length_m and top_width > model.spec.dam.crest_length_m(nominal.inputs)[0]:
-        doubts.append(
-            f"The nominal breach is {number(top_width, 'm')} wide at the top, more than the dam is long."
-        )
-    return doubts + _datum_doubts(dams)
-
-
-def _datum_doubts(dams: Dams) -> list[str]:
-    crest, height, trigger, weir = (
-        float(dams.column(value)[0])
-        for value in (dams.crest_m, dams.height_m, dams.trigger_level_m, dams.spillway_level_m)
-    )
-    levels = {
-        "breach.trigger_level_m": [trigger] if np.isfinite(trigger) else [],
-        "The spillway": [weir] if np.any(dams.spillway_capacity) else dams.spillway_rating[0][:1],
-        "The tailwater": dams.tailwater_rating[1][:1],
-    }
-    return [
-        f"{name} lies at {level:g} m, far from the crest at {crest:.6g} m. "
-        "Levels are on the datum of the storage curve."
-        for name, given in levels.items()
-        for level in given
-        if not crest - 2 * height <= level <= crest + height / 2
-    ]
-
-
-def _still_rises(dams: Dams) -> bool:
-    volumes = simulate(dams, traced=True).volumes_m3[0]
-    return bool(
-        volumes[-1] >= volumes.max() and volumes[-1] - volumes[-len(volumes) // 10] > 1e-3 * np.ptp(volumes)
     )

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from relia_cli.display import unit_of
+from relia_cli.doubts import Doubt
 from relia_cli.hydrology.breach import empirical
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import HM3, StorageCurve
-from relia_cli.kinds.breach.faults import input_faults, outcome_faults
+from relia_cli.kinds.breach.model.faults import input_faults, outcome_faults
 from relia_cli.kinds.breach.parameters import BreachParameters
 from relia_cli.kinds.breach.spec import BreachModelSpec, InflowSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
@@ -67,10 +68,20 @@ class BreachModel:
     def explain(self, inputs: Samples) -> Undefined | None:
         return first_cause(self.solve(self.dams(inputs), inputs)[1])
 
+    def review(self, event: Samples) -> list[Doubt]:
+        from relia_cli.kinds.breach.model import review
+
+        dams, length = self.dams(event), self.spec.dam.crest_length_m
+        outputs, faults = self.solve(dams, event)
+        if faults:
+            return []
+        found = Samples(1, outputs).row(0)
+        return list(review.of_dam(dams, found, length(event)[0] if length else math.inf))
+
     def solve(self, dams: Dams, inputs: Samples) -> tuple[dict[str, FloatArray], list[Fault]]:
         """The outputs, NaN in the samples that have a fault, and those faults."""
         from relia_cli.hydrology.breach.simulation import simulate
-        from relia_cli.kinds.breach.downstream import route_downstream
+        from relia_cli.kinds.breach.model.valley import route_downstream
 
         faults = input_faults(dams)
         if faults:
