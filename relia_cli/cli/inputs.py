@@ -9,8 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from relia_cli.cli.options import Options
-from relia_cli.engine.cache import default_cache_dir
 from relia_cli.errors import InputError
+from relia_cli.host.folders import default_cache_dir
 from relia_cli.kinds import KINDS
 from relia_cli.runner.run import Permissions, kind_of
 from relia_cli.runner.source import Source
@@ -70,7 +70,8 @@ def with_piped_data(studies: Sequence[str | None], options: Options) -> Options:
 
 
 def permissions_of(options: Options) -> Permissions:
-    cache_dir = None if options.no_cache else (options.cache_dir or default_cache_dir()).absolute()
+    named = options.cache_dir and options.cache_dir.absolute()
+    cache_dir = None if options.no_cache else named or default_cache_dir()
     return Permissions(
         options.allow_exec, cache_dir, dict([read_argument(options.data)] if options.data else [])
     )

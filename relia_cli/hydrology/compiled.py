@@ -1,9 +1,18 @@
-"""The one way in which kernels are compiled."""
+"""The one way in which kernels are compiled, and the one place that imports numba."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
-import numba
+from relia_cli.host.folders import away_from_here
+from relia_cli.host.kernel_cache import KernelCache
+
+# That file could name a module to import, or a folder to load compiled code from.
+with away_from_here(".numba_config.yaml"):
+    import numba
+
+    numba.config._config_fname = ""
+
+__all__ = ["kernel", "numba"]
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -14,11 +23,10 @@ def kernel(**options: Any) -> Callable[[Function], Function]:
     """
 
     def compile_lazily(function: Function) -> Function:
-        settings = {"nogil": True, "error_model": "numpy", **options}
-        try:
-            return cast(Function, numba.njit(cache=True, **settings)(function))
-        except RuntimeError:
-            # Neither the install folder nor the user's cache folder can be written.
-            return cast(Function, numba.njit(**settings)(function))
+        # No kernel is called from C, and each wrapper takes time to compile.
+        settings = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+        compiled = numba.njit(**settings)(function)
+        compiled._cache = KernelCache(compiled)
+        return cast(Function, compiled)
 
     return compile_lazily

@@ -1,0 +1,1 @@
+"""The machine that relia runs on: its folders, and the kernels compiled for it."""
