@@ -25,6 +25,8 @@ PEERS = [
     ("gev", {"location": 100, "scale": 30, "shape": 0.2}, stats.genextreme(-0.2, 100, 30)),
     ("gev", {"location": 100, "scale": 30, "shape": -0.2}, stats.genextreme(0.2, 100, 30)),
     ("gpd", {"location": 5, "scale": 2, "shape": 0.15}, stats.genpareto(0.15, 5, 2)),
+    ("generalized_logistic", {"location": 5, "scale": 2, "shape": 0}, stats.logistic(5, 2)),
+    ("generalized_logistic", {"location": 5, "scale": 2, "shape": 0.2}, stats.fisk(5, -5, 10)),
     ("pearson3", {"mean": 5, "sd": 2, "skew": -0.8}, stats.pearson3(-0.8, 5, 2)),
     ("pearson3", {"mean": 5, "sd": 2, "skew": 0}, stats.norm(5, 2)),
     (

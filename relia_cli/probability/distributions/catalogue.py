@@ -195,6 +195,7 @@ LAWS: dict[str, Callable[..., Law]] = {
     "gumbel": _gumbel,
     "gev": _extreme(continuous.Gev),
     "gpd": _extreme(continuous.Gpd),
+    "generalized_logistic": _extreme(continuous.GeneralizedLogistic),
     "pearson3": _pearson3,
     "log_pearson3": _log_pearson3,
     "student_t": _student_t,

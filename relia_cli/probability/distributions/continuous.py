@@ -1,4 +1,4 @@
-"""The continuous laws. For the GEV and the GPD a positive shape is a heavy tail."""
+"""The continuous laws. Among those of extreme values, a positive shape is a heavy tail."""
 
 import math
 from dataclasses import dataclass
@@ -186,7 +186,7 @@ class Weibull(Law):
 
 @dataclass(frozen=True)
 class _ExtremeValue(Law):
-    """Both extreme-value laws rest on the rate (1 + shape z)^(-1 / shape), a Box-Cox transformation."""
+    """These laws all rest on the rate (1 + shape z)^(-1 / shape), a Box-Cox transformation."""
 
     location: Values
     scale: Values
@@ -232,6 +232,27 @@ class Gpd(_ExtremeValue):
 
     def upper_quantile(self, q: Values) -> Values:
         return self._level(q)
+
+
+class GeneralizedLogistic(_ExtremeValue):
+    """The rate is the odds of exceeding. Hosking's shape has the other sign."""
+
+    def cdf(self, x: Values) -> Values:
+        return 1 / (1 + self._rate(x))
+
+    def survival(self, x: Values) -> Values:
+        with np.errstate(divide="ignore", over="ignore"):
+            return 1 / (1 + 1 / self._rate(x))
+
+    def quantile(self, p: Values) -> Values:
+        return self._level(np.divide(1 - p, p))
+
+    def upper_quantile(self, q: Values) -> Values:
+        return self._level(np.divide(q, 1 - q))
+
+    @property
+    def tail_index(self) -> float:
+        return 1 / abs(self.shape) if self.shape else math.inf
 
 
 @dataclass(frozen=True)
