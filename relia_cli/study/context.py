@@ -2,15 +2,16 @@
 
 import hashlib
 import sys
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from relia_cli.display import Labels
 from relia_cli.doubts import Doubt
-from relia_cli.errors import InputError, under
+from relia_cli.errors import InputError, Key, under
 from relia_cli.study.spec import Count, OneOrMore, Spec, Text, key
+from relia_cli.study.workload import Workload
 from relia_cli.tables.options import DateOrder, DecimalMark, Delimiter, ReadOptions
 from relia_cli.tables.table import DataTable, read_table
 from relia_cli.tables.text import MAX_FILE_BYTES
@@ -71,6 +72,15 @@ class Context:
     labels: Labels = field(default_factory=Labels)
     names: dict[str, list[str]] = field(default_factory=dict)
     """The names that will be keys under `results`, by group: see `Among`."""
+    nominals: dict[Key, float] = field(default_factory=dict)
+    """The nominal value of each key that holds a formula or a distribution."""
+    workload: Workload = field(default_factory=Workload)
+    runs_user_code: bool = False
+    """Whether a step runs a function or a program, whose answers relia cannot vouch for in a cache."""
+    absent: set[str] = field(default_factory=set)
+    """Side files that were looked for and not found. One that appears would change the answer."""
+    memo: dict[Hashable, Any] = field(default_factory=dict)
+    """What was costly to read, for further contexts on the same files."""
 
     def read(self, name: str) -> bytes:
         if name not in self.contents:

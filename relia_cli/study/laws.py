@@ -1,11 +1,13 @@
 """The keys of each probability law."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
+
+from pydantic import model_validator
 
 from relia_cli.errors import suggest
 from relia_cli.probability.formula import Formula
 from relia_cli.probability.joint import ConditionalLaw
-from relia_cli.study.spec import NUMBER_OR_TEXT, Invalid, Spec, Text, key, number_or_formula, read_as
+from relia_cli.study.spec import NUMBER_OR_TEXT, Invalid, Spec, Text, key, number_or_formula, one_of, read_as
 
 Parameter = Annotated[float | Formula, *read_as(number_or_formula, NUMBER_OR_TEXT)]
 _NOT_PARAMETERS = ("dist", "nominal", "source")
@@ -85,7 +87,7 @@ class GumbelSpec(_WithSpread):
 
 
 class ExtremeValueSpec(LawSpec):
-    dist: Literal["gev", "gpd"]
+    dist: Literal["gev", "gpd", "generalized_logistic"]
     location: Parameter = key("Location; for the GPD its threshold.")
     scale: Parameter = key("Scale.")
     shape: Parameter = key("Positive for a heavy tail, negative for an upper bound.")
@@ -118,10 +120,21 @@ class DiscreteSpec(LawSpec):
 
 class TableSpec(LawSpec):
     dist: Literal["table"]
-    values: list[Parameter] = key("Rising values.", min_length=2, max_length=1000)
-    exceedance: list[Parameter] = key(
-        "Falling chance of exceeding each value; linear in its logarithm between them."
+    values: list[Parameter] | None = key("Rising values.", None, min_length=2, max_length=1000)
+    exceedance: list[Parameter] | None = key(
+        "Falling chance of exceeding each value; linear in its logarithm between them.", None
     )
+    file: Text | None = key(
+        "Table with the columns value and exceedance, such as a fit's frequency_curve.csv, "
+        "instead of the two lists.",
+        None,
+    )
+
+    @model_validator(mode="after")
+    def _lists_or_file(self) -> Self:
+        one_of(self, "values", "file")
+        one_of(self, "exceedance", "file")
+        return self
 
 
 _SPECS: tuple[type[LawSpec], ...] = (

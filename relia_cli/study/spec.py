@@ -181,6 +181,9 @@ class AboutSpec(Spec):
     client: Text | None = key("For whom it was made.", None)
     date: Text | None = key("Its date, as it should be shown.", None)
     notes: Text | None = key("What else a reader should know.", None)
+    sources: dict[str, Text] = key(
+        "Where plain numbers come from, by their key or a section of keys: {dam: survey of 2016}.", {}
+    )
 
 
 class SolveForSpec(Spec):

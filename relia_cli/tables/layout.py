@@ -25,7 +25,7 @@ _UNIT = re.compile(
     """,
     re.VERBOSE | re.IGNORECASE,
 )
-_TOTALS = {
+TOTALS = {
     "total",
     "totaal",
     "sum",
@@ -238,7 +238,7 @@ def _commented_header(grid: Grid, comments: Indices, first_row: int, profile: _P
 def _is_footer(row: list[str], profile: _Profile) -> bool:
     filled = [cell for cell in row if cell]
     if not profile.valued or profile.is_data(row):
-        return bool(profile.valued) and fold(filled[0]) in _TOTALS
+        return bool(profile.valued) and fold(filled[0]) in TOTALS
     if is_value(filled[0]) or is_missing(filled[0]) or re.fullmatch(r"[-+]?\d\S*( \d\S*)?", filled[0]):
         return False
     leads_with_values = profile.valued[0] == next(index for index, cell in enumerate(row) if cell)
