@@ -16,6 +16,18 @@ _UNITS = {
     "deg": "°",
     **{unit: unit for unit in ("km", "m", "cm", "mm", "years", "d", "h", "min", "s")},
 }
+_LAWS = {
+    "gev": "GEV",
+    "gpd": "generalised Pareto",
+    "gumbel": "Gumbel",
+    "weibull": "Weibull",
+    "pert": "PERT",
+    "pearson3": "Pearson III",
+    "log_pearson3": "log-Pearson III",
+    "student_t": "Student's t",
+    "generalized_logistic": "generalised logistic",
+    "generalized_normal": "generalised normal",
+}
 _UNIT_SUFFIX = re.compile(rf"_({'|'.join(_UNITS)})(?=(?:_interval_lower|_interval_upper)?$)")
 # Control characters other than tab and line feed, and the marks that reorder text on screen.
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -38,19 +50,25 @@ class Labels:
 
     own: dict[str, str] = field(default_factory=dict)
     given: Mapping[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    """Of the names that do not end in their unit, such as an amount of money."""
 
     def __call__(self, name: str) -> str:
         return self.given.get(name) or self.own.get(name) or label_of(name)
 
     def with_unit(self, name: str, unit: str = "") -> str:
         """As a heading: "peak outflow (m³/s)"."""
-        unit = unit or unit_of(name)
+        unit = unit or self.units.get(name) or unit_of(name)
         return f"{self(name)} ({unit})" if unit else self(name)
 
     def in_formula(self, text: str) -> str:
         """A formula or a condition, with labels for its names."""
         words = re.sub(r"(?<![\w.])[^\W\d]\w*\b(?!\s*\()", lambda name: self(name[0]), text)
         return words.replace("<=", "≤").replace(">=", "≥")
+
+
+def law_label(name: str) -> str:
+    return _LAWS.get(name) or name.replace("_", " ")
 
 
 def capitalised(text: str) -> str:

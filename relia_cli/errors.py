@@ -130,5 +130,17 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     except ImportError as error:
         raise InputError(
             f"{purpose} needs {module}, from the `{extra}` extra of relia-cli[{extra}]",
-            f'Install it from your copy of relia with: pip install ".[{extra}]"',
+            f"Install it with: {_install_command(extra)}",
         ) from error
+
+
+def _install_command(extra: str) -> str:
+    """Names the extra's own packages, so that it works however relia itself was installed."""
+    from importlib import metadata
+
+    try:
+        listed = [line.partition(";") for line in metadata.requires("relia-cli") or ()]
+    except metadata.PackageNotFoundError:
+        listed = []
+    needs = [f'"{name.strip()}"' for name, _, marker in listed if f"'{extra}'" in marker.replace('"', "'")]
+    return f"pip install {' '.join(needs)}" if needs else f'pip install "relia-cli[{extra}]"'

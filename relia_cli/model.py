@@ -1,6 +1,6 @@
 """The one thing that every question is asked of."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
@@ -95,6 +95,18 @@ class Reviewed(Protocol):
 
 def review(model: Model, event: Samples) -> Sequence[Doubt]:
     return model.review(event) if isinstance(model, Reviewed) else ()
+
+
+@runtime_checkable
+class Divisible(Protocol):
+    """A model that can spare the work for outputs that nobody reads."""
+
+    def only(self, names: Collection[str]) -> Model:
+        """The same model, with at least those of its outputs that are among `names`."""
+
+
+def only(model: Model, names: Collection[str]) -> Model:
+    return model.only(names) if isinstance(model, Divisible) else model
 
 
 def evaluate_where(model: Model, inputs: Samples, rows: NDArray[np.bool_]) -> Mapping[str, FloatArray]:

@@ -20,12 +20,21 @@ Cells = NDArray[Any] | Sequence[Any]
 
 
 @dataclass(frozen=True)
+class Geometry:
+    wkb: Cells
+    """The shape of each row, as well-known binary."""
+    crs: str
+
+
+@dataclass(frozen=True)
 class Table:
     """Columns of one length: numbers, text, booleans or datetime64. None and NaN are empty cells."""
 
     columns: Mapping[str, Cells]
     units: Mapping[str, str] = field(default_factory=dict)
     """Only for columns whose names do not end in their unit."""
+    geometry: Geometry | None = None
+    """Where the rows lie. Such a table is also stored as a GeoPackage."""
 
     def __post_init__(self) -> None:
         if len({len(cells) for cells in self.columns.values()}) > 1:
@@ -136,6 +145,16 @@ class Check:
 
 
 @dataclass(frozen=True)
+class Input:
+    """One input of the study, as a report shows it."""
+
+    label: str
+    value: str
+    unit: str
+    source: str
+
+
+@dataclass(frozen=True)
 class Result:
     kind: str
     title: str
@@ -153,6 +172,7 @@ class Result:
     doubts: Sequence[Doubt] = ()
     """Each one's text is also among the `warnings`."""
     limits: Sequence[str] = ()
+    inputs: Sequence[Input] = ()
 
     @property
     def notes(self) -> list[str]:
@@ -188,6 +208,7 @@ class Result:
             "headlines": list(self.headlines),
             "method": list(self.method),
             "limits": list(self.limits),
+            "inputs": [asdict(item) for item in self.inputs],
             "tables": {
                 name: {
                     "file": f"{name}.csv",

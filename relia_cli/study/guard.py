@@ -1,6 +1,6 @@
 """Keeps impossible inputs away from a model, and tells how likely they are."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from relia_cli.doubts import Doubt
 from relia_cli.errors import Key, Problem
-from relia_cli.model import FloatArray, Model, Output, Samples, Undefined, evaluate_where, review
+from relia_cli.model import FloatArray, Model, Output, Samples, Undefined, evaluate_where, only, review
 from relia_cli.probability.distributions import Law
 from relia_cli.probability.formula import Formula
 from relia_cli.probability.joint import Joint
@@ -71,6 +71,9 @@ class Guarded(Generic[SomeModel]):
         for requirement in self.requirements:
             is_possible &= requirement.limits.admit(requirement.formula(inputs))
         return evaluate_where(self.model, inputs, is_possible)
+
+    def only(self, names: Collection[str]) -> Model:
+        return Guarded(only(self.model, names), self.requirements, self.key)
 
     def review(self, event: Samples) -> Sequence[Doubt]:
         is_possible = all(item.limits.admit(item.formula(event))[0] for item in self.requirements)

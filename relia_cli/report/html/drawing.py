@@ -41,11 +41,21 @@ class Drawing:
     png: bytes
 
 
+def draw_all(figures: Sequence[Figure], tables: Mapping[str, Table]) -> list[Drawing]:
+    """A series has one colour through all the figures of a report."""
+    panels = [panels_of(figure, tables) for figure in figures]
+    colours = marks.colours_of([[series for own in item.values() for series in own] for item in panels])
+    return [_draw(figure, own, colours) for figure, own in zip(figures, panels, strict=True)]
+
+
 def draw(figure: Figure, tables: Mapping[str, Table]) -> Drawing:
-    # matplotlib warns of letters that its font lacks, and of empty logarithmic axes; neither is the user's to
-    # mend.
+    return draw_all([figure], tables)[0]
+
+
+def _draw(figure: Figure, panels: Mapping[str, Sequence[Series]], colours: Mapping[str, int]) -> Drawing:
+    # matplotlib warns of letters that its font lacks and of empty axes; neither is the user's to mend.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        canvas, svg, png = _lay_out(figure, panels_of(figure, tables)), io.BytesIO(), io.BytesIO()
+        canvas, svg, png = _lay_out(figure, panels, colours), io.BytesIO(), io.BytesIO()
         canvas.savefig(png, format="png", dpi=150, metadata={"Software": None})
         canvas.set_layout_engine("none")
         canvas.savefig(
@@ -54,15 +64,8 @@ def draw(figure: Figure, tables: Mapping[str, Table]) -> Drawing:
     return Drawing(figure, svg.getvalue(), png.getvalue())
 
 
-def _lay_out(figure: Figure, panels: Mapping[str, Sequence[Series]]) -> Any:
+def _lay_out(figure: Figure, panels: Mapping[str, Sequence[Series]], colours: Mapping[str, int]) -> Any:
     every = [series for own in panels.values() for series in own]
-    labels = list(
-        dict.fromkeys(
-            item.label
-            for item in every
-            if item.layer.style in ("normal", "dashed") and item.layer.mark != "hanging"
-        )
-    )
     across = min(len(panels), 3)
     down = math.ceil(len(panels) / across)
     canvas = matplotlib.figure.Figure(
@@ -71,7 +74,7 @@ def _lay_out(figure: Figure, panels: Mapping[str, Sequence[Series]]) -> Any:
     grid = canvas.subplots(down, across, squeeze=False, sharey=not figure.y.label).ravel()
     legend: dict[str, Any] = {}
     for axes, (name, own) in zip(grid, panels.items(), strict=False):
-        legend = _draw_panel(axes, figure, own, labels, is_small=len(panels) > 1) | legend
+        legend = _draw_panel(axes, figure, own, colours, is_small=len(panels) > 1) | legend
         axes.set_title(shown(name))
     for axes in grid[len(panels) :]:
         axes.remove()
@@ -100,15 +103,15 @@ def _height_in(figure: Figure, every: Sequence[Series], panels: int, down: int) 
 
 
 def _draw_panel(
-    axes: Any, figure: Figure, own: Sequence[Series], labels: Sequence[str], *, is_small: bool
+    axes: Any, figure: Figure, own: Sequence[Series], colours: Mapping[str, int], *, is_small: bool
 ) -> dict[str, Any]:
     """Returns the legend's entries."""
     by_category = [series for series in own if series.layer.mark not in marks.XY_MARKS]
     handles = (
-        marks.categories(axes, by_category, labels)
+        marks.categories(axes, by_category, colours)
         if by_category
         else [
-            marks.XY_MARKS[series.layer.mark](axes, series, marks.look_of(series, labels)) for series in own
+            marks.XY_MARKS[series.layer.mark](axes, series, marks.look_of(series, colours)) for series in own
         ]
     )
     legend: dict[str, Any] = {}

@@ -1,6 +1,7 @@
 """How each mark is drawn, in colours that stay apart for colour-blind readers (Okabe and Ito 2008)."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -28,12 +29,28 @@ class Look:
     width: float
 
 
-def look_of(series: Series, labels: Sequence[str]) -> Look:
-    """`labels` are those of the figure's coloured series."""
+def colours_of(figures: Sequence[Sequence[Series]]) -> dict[str, int]:
+    """For each label, the first colour that no label has which shares a figure with it."""
+    legends = [
+        dict.fromkeys(
+            item.label
+            for item in series
+            if item.layer.style in ("normal", "dashed") and item.layer.mark != "hanging"
+        )
+        for series in figures
+    ]
+    colours: dict[str, int] = {}
+    for label in dict.fromkeys(label for legend in legends for label in legend):
+        taken = {colours.get(other) for legend in legends if label in legend for other in legend}
+        colours[label] = next(index for index in itertools.count() if index not in taken)
+    return colours
+
+
+def look_of(series: Series, colours: Mapping[str, int]) -> Look:
     style = series.layer.style
     if style in ("strong", "faint"):
         return Look(INK if style == "strong" else GREY, "-", "o", 1.7 if style == "strong" else 0.7)
-    index = labels.index(series.label) % len(_COLOURS) if series.label in labels else 0
+    index = colours.get(series.label, 0) % len(_COLOURS)
     return Look(_COLOURS[index], (0, (4, 2.5)) if style == "dashed" else _DASHES[index], _MARKERS[index], 1.5)
 
 
@@ -119,7 +136,7 @@ def hanging(axes: Any, series: Series, look: Look) -> Any:
     return drawn
 
 
-def categories(axes: Any, every: Sequence[Series], labels: Sequence[str]) -> list[Any]:
+def categories(axes: Any, every: Sequence[Series], colours: Mapping[str, int]) -> list[Any]:
     """Bars and dots, a row for each category, with the series side by side in it."""
     names = list(dict.fromkeys(name for series in every for name in series[series.layer.y].tolist()))[
         :MOST_CATEGORIES
@@ -129,7 +146,7 @@ def categories(axes: Any, every: Sequence[Series], labels: Sequence[str]) -> lis
     )
     handles = []
     for index, series in enumerate(every):
-        layer, look, is_shown = series.layer, look_of(series, labels), np.isin(series[series.layer.y], names)
+        layer, look, is_shown = series.layer, look_of(series, colours), np.isin(series[series.layer.y], names)
         height = 0.72 / len(every) if is_shared else 0.72
         rows = (
             np.array([names.index(name) for name in series[layer.y][is_shown]])
