@@ -2,9 +2,10 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import TypeVar
 
 import numpy as np
 
@@ -20,6 +21,8 @@ from relia_cli.questions.question import NEGLIGIBLE_SHARE, random_inputs, undefi
 
 Margin = Callable[[Samples], FloatArray]
 """From variables and outputs to g. It must survive pickling."""
+
+SomeMethod = TypeVar("SomeMethod", bound=str)
 
 _APPROXIMATION_SLACK = 1.1
 
@@ -118,8 +121,8 @@ def _with_undefined_judged(estimate: Estimate, run: Run, experiment: Experiment)
 
 
 def disagreements(
-    estimates: Mapping[str, Estimate], slack: Callable[[Estimate], tuple[float, float]] | None = None
-) -> Iterator[tuple[str, str]]:
+    estimates: Mapping[SomeMethod, Estimate], slack: Callable[[Estimate], tuple[float, float]] | None = None
+) -> Iterator[tuple[SomeMethod, SomeMethod]]:
     """The pairs of methods whose intervals do not meet. An approximation gets a tenth either way."""
     ranges = {
         name: (slack or _probability_range)(estimate)
@@ -135,5 +138,5 @@ def _probability_range(estimate: Estimate) -> tuple[float, float]:
     return estimate.interval or (estimate.pf / _APPROXIMATION_SLACK, estimate.pf * _APPROXIMATION_SLACK)
 
 
-def most_trusted(answered: Mapping[str, object]) -> str | None:
-    return next((name for name in METHODS if name in answered), None)
+def most_trusted(answered: Iterable[SomeMethod]) -> SomeMethod | None:
+    return min(answered, key=list(METHODS).index, default=None)

@@ -1,119 +1,166 @@
 """The tables, figures and sentences of an exceedance curve."""
 
-from typing import Any
+from collections.abc import Mapping, Sequence
 
-from relia_cli.display import digits_to_tell, label_of, number, percent, span
-from relia_cli.figures import Axis, Figure, Layer
+from relia_cli.display import capitalised, digits_to_tell, number
+from relia_cli.figures import Axis, Figure, Layer, Mark
+from relia_cli.questions.exceedance.analysis.results import Exceedance, Level, ReturnLevel
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
-from relia_cli.questions.question import Answer
+from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import most_trusted
-from relia_cli.result import Grid, Table
+from relia_cli.questions.wording import certainty, method_label, methods_explained
+from relia_cli.result import Findings, Grid, Table
+from relia_cli.typed import keys_of
 
 _SHOWN_VARIABLES = 8
 
 
-def tabulate(found: Answer, results: dict[str, Any], output: str, unit: str) -> None:
-    layers = []
-    for key, name in (("return_levels", "return_levels"), ("levels", "return_periods")):
-        rows = [
-            {"method": method} | row | {"event": row["event"] or {}}
-            for method, entry in results.items()
-            for row in entry[key]
-        ]
-        units = dict.fromkeys(
-            ("level", "interval_lower", "interval_upper") if name == "return_levels" else ("level",), unit
-        )
-        found.tables[name] = Table.from_rows(rows, units | {"return_period": "years"})
-        answered = {row["method"]: row for row in rows if row["level"] is not None and row["return_period"]}
-        if (best := most_trusted(answered)) and name == "return_levels":
-            layers.append(
-                Layer(
-                    "band",
-                    name,
-                    "return_period",
-                    "",
-                    best,
-                    "interval_lower",
-                    "interval_upper",
-                    where={"method": best},
-                )
-            )
-        if best:
-            mark = "line" if name == "return_levels" and len(rows) > len(results) else "points"
-            layers.append(Layer(mark, name, "return_period", "level", series="method"))  # type: ignore[arg-type]
-    if layers:
-        found.figures.append(
-            Figure(
-                "return_levels",
-                f"Return levels of {output}",
-                Axis("return period", "years", "log"),
-                Axis(label_of(output), unit),
-                tuple(layers),
-            )
-        )
-
-
-def summarise(
-    found: Answer, spec: ExceedanceSpec, results: dict[str, Any], output: str, unit: str, confidence: float
-) -> None:
-    best = most_trusted({method: entry for method, entry in results.items() if entry["converged"]})
-    rarest = (
-        max(results[best]["return_levels"], key=lambda row: row["return_period"], default=None)
-        if best
-        else None
+def present(found: Exceedance, spec: ExceedanceSpec, subject: Subject, confidence: float) -> Findings:
+    findings = Findings(results={"exceedance": found})
+    curves = found.methods.values()
+    digits = digits_to_tell((point.level for curve in curves for point in curve.return_levels), 3)
+    _state(findings, found, subject, confidence, digits)
+    _judge(findings, found, spec)
+    _grids(findings, found, spec, subject, digits)
+    _events(findings, found, subject)
+    _tabulate(findings, found, subject)
+    findings.method.append(
+        "Exceedance: the return period is one over the annual probability of exceeding a level. "
+        f"{capitalised(methods_explained(found.methods))}. "
+        "The event behind a level is the most likely run that reached it."
     )
-    digits = digits_to_tell((row["level"] for entry in results.values() for row in entry["return_levels"]), 3)
-    if best and rarest:
-        certainty = (
-            f"{percent(confidence)} interval {span(rarest['interval'], unit, digits)}"
-            if rarest["interval"]
-            else "an approximation"
+    return findings
+
+
+def _state(findings: Findings, found: Exceedance, subject: Subject, confidence: float, digits: int) -> None:
+    if not (found.best and found.best_method):
+        return
+    output, unit, best = subject.labels(found.output), subject.unit(found.output), found.best_method
+    if rarest := max(found.best.return_levels, key=lambda point: point.return_period, default=None):
+        findings.say(
+            f"The {rarest.return_period:,g}-year {output} is {number(rarest.level, unit, digits)} "
+            f"({method_label(best)}, {certainty(rarest.interval, confidence, unit, digits)})."
         )
-        found.say(
-            f"The {rarest['return_period']:,g}-year {output} is "
-            f"{number(rarest['level'], unit, digits)} ({best}, {certainty})."
-        )
-    if best:
-        found.headlines += [
-            f"exceedance.{best}.return_levels[return_period={period:g}].level" for period in spec.periods
-        ]
-        found.headlines += [
-            f"exceedance.{best}.levels[level={level!r}].return_period" for level in spec.levels
-        ]
-    for name, asked, wanted, title in (
-        ("return_levels", "return_period", "level", f"{output} by return period in years"),
-        ("levels", "level", "return_period", f"Return period in years by {output}"),
-    ):
-        if header := [number(row[asked], digits=6) for row in next(iter(results.values()))[name]]:
-            rows = [
-                [
-                    method,
-                    *(
-                        number(row[wanted], digits=digits) if row["converged"] else "no answer"
-                        for row in entry[name]
-                    ),
-                    f"{entry['calls']:,}",
-                ]
-                for method, entry in results.items()
+    findings.headlines += [
+        f"exceedance.{best}.return_levels[return_period={point.return_period:g}].level"
+        for point in found.best.return_levels
+    ]
+    findings.headlines += [
+        f"exceedance.{best}.levels[level={point.level!r}].return_period" for point in found.best.levels
+    ]
+
+
+def _judge(findings: Findings, found: Exceedance, spec: ExceedanceSpec) -> None:
+    targets = [
+        *(f"the level {level:g}" for level in spec.levels),
+        *(f"{period:,g} years" for period in spec.periods),
+    ]
+    for name, curve in found.methods.items():
+        method, failures = method_label(name), dict[str, list[str]]()
+        for target, point in zip(targets, curve.points, strict=True):
+            findings.warnings += [
+                f"exceedance: {method} at {target}: {warning}." for warning in point.estimate.warnings
             ]
-            found.summary.append(Grid(title, ["method", *header, "calls"], rows))
-    if rarest and rarest["event"]:
-        names = list(rarest["event"])[:_SHOWN_VARIABLES]
-        events = {
-            method: row["event"]
-            for method, entry in results.items()
-            for row in entry["return_levels"]
-            if row["return_period"] == rarest["return_period"]
-        }
-        rows = [
-            [method, *(number(event[name], digits=3) for name in names)]
-            for method, event in events.items()
-            if event
+            if point.estimate.failure:
+                failures.setdefault(point.estimate.failure, []).append(target)
+        findings.failures += [
+            f"exceedance: {method} has no answer at {', '.join(where)}: {reason}."
+            for reason, where in failures.items()
         ]
-        found.summary.append(
-            Grid(
-                f"The most likely events behind the {rarest['return_period']:,g}-year level",
-                ["method", *names],
-                rows,
-            )
+    findings.warnings += [
+        f"exceedance: {method_label(first)} and {method_label(second)} disagree beyond their intervals "
+        f"at {', '.join(targets[index] for index in where)}."
+        for (first, second), where in found.disagreeing.items()
+    ]
+
+
+def _grids(
+    findings: Findings, found: Exceedance, spec: ExceedanceSpec, subject: Subject, digits: int
+) -> None:
+    def grid(title: str, asked: Sequence[float], answers: Mapping[str, list[str]]) -> None:
+        rows = [
+            [method_label(method), *answers[method], f"{curve.calls:,}"]
+            for method, curve in found.methods.items()
+        ]
+        header = ["method", *(number(value, digits=6) for value in asked), "model runs"]
+        findings.summary += [Grid(title, header, rows)] if asked else []
+
+    def cell(value: float | None, point: Level | ReturnLevel) -> str:
+        return number(value, digits=digits) if point.converged else "no answer"
+
+    output, curves = subject.labels.with_unit(found.output, subject.unit(found.output)), found.methods.items()
+    levels = {
+        str(name): [cell(point.level, point) for point in curve.return_levels] for name, curve in curves
+    }
+    periods = {
+        str(name): [cell(point.return_period, point) for point in curve.levels] for name, curve in curves
+    }
+    grid(f"{capitalised(output)} by return period in years", spec.periods, levels)
+    grid(f"Return period in years by {output}", spec.levels, periods)
+
+
+def _events(findings: Findings, found: Exceedance, subject: Subject) -> None:
+    points = found.best.return_levels if found.best else []
+    rarest = max(points, key=lambda point: point.return_period, default=None)
+    if not (rarest and rarest.event):
+        return
+    events = {
+        method_label(method): point.event
+        for method, curve in found.methods.items()
+        for point in curve.return_levels
+        if point.return_period == rarest.return_period and point.event
+    }
+    rows = [
+        [subject.labels.with_unit(name), *(number(event[name], digits=3) for event in events.values())]
+        for name in list(rarest.event)[:_SHOWN_VARIABLES]
+    ]
+    title = f"The most likely event behind the {rarest.return_period:,g}-year level"
+    findings.summary.append(Grid(title, ["variable", *events], rows))
+
+
+def _tabulate(findings: Findings, found: Exceedance, subject: Subject) -> None:
+    output, unit, layers = subject.labels(found.output), subject.unit(found.output), list[Layer]()
+    tables: dict[str, Mapping[str, Sequence[Level | ReturnLevel]]] = {
+        "return_levels": {method: curve.return_levels for method, curve in found.methods.items()},
+        "return_periods": {method: curve.levels for method, curve in found.methods.items()},
+    }
+    for name, points in tables.items():
+        in_unit = ("level", "interval_lower", "interval_upper") if name == "return_levels" else ("level",)
+        findings.tables[name] = Table.from_rows(
+            (
+                {"method": method} | keys_of(point) | {"event": point.event or {}}
+                for method in points
+                for point in points[method]
+            ),
+            dict.fromkeys(in_unit, unit) | {"return_period": "years"},
         )
+        layers += _layers(name, points)
+    if layers:
+        axes = Axis("return period", "years", "log"), Axis(output, unit)
+        findings.figures.append(Figure("return_levels", f"Return levels of {output}", *axes, tuple(layers)))
+
+
+def _layers(table: str, points: Mapping[str, Sequence[Level | ReturnLevel]]) -> list[Layer]:
+    answered = [
+        method
+        for method, own in points.items()
+        if any(point.level is not None and point.return_period for point in own)
+    ]
+    if not (best := most_trusted(answered)):
+        return []
+    mark: Mark = "line" if table == "return_levels" and len(points[best]) > 1 else "points"
+    marks = [
+        Layer(mark, table, "return_period", "level", method_label(method), where={"method": method})
+        for method in answered
+    ]
+    band = Layer(
+        "band",
+        table,
+        "return_period",
+        "",
+        method_label(best),
+        "interval_lower",
+        "interval_upper",
+        where={"method": best},
+    )
+    return [band, *marks] if table == "return_levels" else marks

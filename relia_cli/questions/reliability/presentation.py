@@ -1,103 +1,178 @@
 """The tables, figures and sentences of a reliability analysis."""
 
-from typing import Any
+from collections.abc import Mapping
 
-from relia_cli.display import number, percent, span
-from relia_cli.figures import Axis, Figure, Layer
+import numpy as np
+
+from relia_cli.display import Labels, number, span
+from relia_cli.figures import Axis, Figure, Layer, Style
+from relia_cli.model import Samples
+from relia_cli.questions.question import Subject
+from relia_cli.questions.reliability.analysis.results import Boundary, Component, Failure, Reliability
 from relia_cli.questions.reliability.spec import ReliabilitySpec
+from relia_cli.questions.wording import certainty, method_label, methods_explained, one_in
 from relia_cli.result import Findings, Grid, Table
+from relia_cli.typed import keys_of
 
 _COLUMNS = ("pf", "beta", "interval", "cov", "calls", "converged")
 _SHOWN = 12
+_LONGEST_FORMULA = 70
 
 
-def present(found: Findings, spec: ReliabilitySpec, best: str | None, confidence: float) -> None:
-    results = found.results["reliability"]
-    entries = {method: results[method] for method in spec.distinct_methods}
-    failure = f"{spec.limit_state.text} <= 0" if spec.limit_state else spec.tree.formula.text
-    failure = f" ({failure})" if len(failure) < 70 else ""
-    if best is None:
-        found.say(f"No method could give the probability of failure{failure}.")
-    else:
-        found.say(f"The probability of failure{failure} is {_in_words(best, entries[best], confidence)}.")
-        found.headlines += [f"reliability.{best}.pf", f"reliability.{best}.beta"]
-    if "reason" in entries.get("auto", {}):
-        found.say(f"auto chose {entries['auto']['method']}: {entries['auto']['reason']}.")
-    _compare(found, "reliability", "method", "Methods", entries)
-    if "components" in results:
-        _compare(found, "components", "mode", "Failure modes alone", results["components"])
-    if bounds := results.get("bounds"):
-        found.say(
-            f"From its modes, the system is bounded by {span(bounds['wide'], digits=3)} (Cornell) "
-            f"and {span(bounds['narrow'], digits=3)} (Ditlevsen)."
-        )
-    if method := next((name for name in ("form", "sorm") if "design_point" in entries.get(name, {})), None):
-        _design_point(found, entries[method])
+def present(found: Reliability, spec: ReliabilitySpec, subject: Subject, confidence: float) -> Findings:
+    findings = Findings(results={"reliability": found})
+    _state(findings, found, spec, subject.labels, confidence)
+    _judge(findings, found)
+    methods: dict[str, Failure] = {str(method): item for method, item in found.methods.items()}
+    _compare(findings, "reliability", "method", "Methods", methods, {m: method_label(m) for m in methods})
+    if found.components:
+        _system(findings, found, found.components, spec, subject.labels)
+    if plane := next((item for item in found.methods.values() if item.design_point), None):
+        _design_point(findings, plane, subject)
+    if found.boundary:
+        _boundary(findings, found.boundary, subject)
+    findings.method.append(f"Reliability: {methods_explained(found.methods)}.")
+    return findings
 
 
-def _in_words(method: str, entry: dict[str, Any], confidence: float) -> str:
-    pf, interval = entry["pf"], entry["interval"]
+def _state(
+    findings: Findings, found: Reliability, spec: ReliabilitySpec, labels: Labels, confidence: float
+) -> None:
+    formula = f"{spec.limit_state.text} <= 0" if spec.limit_state else spec.tree.formula.text
+    failure = f" ({labels.in_formula(formula)})" if len(formula) < _LONGEST_FORMULA else ""
+    if not (found.best and found.best_method):
+        findings.say(f"No method could give the probability of failure{failure}.")
+        return
+    pf, interval, method = found.best.estimate.pf, found.best.interval, method_label(found.best_method)
     if not pf and interval:
-        return f"below {number(interval[1], digits=2)}: {method} saw none"
-    odds = f", or 1 in {number(float(f'{1 / pf:.3g}'), digits=3)}" if 1e-12 < pf < 0.5 else ""
-    certainty = (
-        f"{percent(confidence)} interval {span(interval, digits=3)}"
-        if interval
-        else "an approximation with no interval"
+        words = f"below {number(interval[1], digits=2)}: {method} saw none"
+    else:
+        odds = f", or {one_in(pf)}" if 1e-12 < pf < 0.5 else ""
+        words = f"{number(pf, digits=3)}{odds} ({method}, {certainty(interval, confidence)})"
+    findings.say(f"The probability of failure{failure} is {words}.")
+    findings.headlines += [f"reliability.{found.best_method}.{name}" for name in ("pf", "beta")]
+
+
+def _judge(findings: Findings, found: Reliability) -> None:
+    for name, item in found.methods.items():
+        method, estimate = method_label(name), item.estimate
+        if item.method and item.reason:
+            findings.method.append(f"Reliability: {method} chose {method_label(item.method)}: {item.reason}.")
+        findings.warnings += [f"reliability: {method}: {warning}." for warning in estimate.warnings]
+        if estimate.failure:
+            findings.failures.append(f"reliability: {method} has no answer: {estimate.failure}.")
+        elif item.beta is None:
+            findings.warnings.append(f"reliability: {method}: beta is null, because pf is {estimate.pf:g}.")
+    if found.disagreeing:
+        values = ", ".join(
+            f"{method_label(method)} {number(found.methods[method].pf, digits=3)}"
+            for method in found.disagreeing
+        )
+        findings.warnings.append(
+            f"reliability: methods disagree beyond their intervals: {values}. "
+            "Sampling is the more trustworthy where an approximation differs."
+        )
+
+
+def _system(
+    findings: Findings,
+    found: Reliability,
+    components: Mapping[str, Component],
+    spec: ReliabilitySpec,
+    labels: Labels,
+) -> None:
+    for name, item in components.items():
+        mode = f"the mode {labels(name)}"
+        findings.warnings += [f"reliability: for {mode}, {warning}." for warning in item.estimate.warnings]
+        if item.estimate.failure:
+            findings.failures.append(f"reliability: {mode} has no answer: {item.estimate.failure}.")
+        if name not in spec.tree.formula.names:
+            findings.warnings.append(f"reliability: {mode} is not in the fault tree.")
+    _compare(
+        findings, "components", "mode", "Failure modes alone", components, {n: labels(n) for n in components}
     )
-    return f"{number(pf, digits=3)}{odds} ({method}, {certainty})"
+    if not found.bounds:
+        return
+    narrow = f" and {span(found.bounds.narrow, digits=3)} (Ditlevsen)" if found.bounds.narrow else ""
+    findings.say(
+        f"From its modes, the system is bounded by {span(found.bounds.wide, digits=3)} (Cornell){narrow}."
+    )
+    if not narrow:
+        findings.warnings.append(
+            "reliability: a mode has no design point to give its correlations, so the narrow bounds are null."
+        )
 
 
-def _compare(found: Findings, table: str, label: str, title: str, entries: dict[str, Any]) -> None:
+def _compare(
+    findings: Findings,
+    table: str,
+    column: str,
+    title: str,
+    answers: Mapping[str, Failure | Component],
+    labels: Mapping[str, str],
+) -> None:
     rows = [
         [
-            f"{name} ({entry['method']})" if "method" in entry else name,
-            number(entry["pf"], digits=3) if entry["converged"] else "no answer",
-            "" if entry["beta"] is None else f"{entry['beta']:.3f}",
-            span(entry["interval"], digits=3) if entry["interval"] and entry["converged"] else "",
-            f"{entry['calls']:,}",
+            f"{labels[name]} ({method_label(item.method)})" if item.method else labels[name],
+            number(item.pf, digits=3) if item.converged else "no answer",
+            "" if item.beta is None else f"{item.beta:.3f}",
+            span(item.interval, digits=3) if item.interval and item.converged else "",
+            f"{item.calls:,}",
         ]
-        for name, entry in entries.items()
+        for name, item in answers.items()
     ]
-    found.summary.append(Grid(title, [label, "pf", "beta", "interval", "calls"], rows))
-    found.tables[table] = Table.from_rows(
-        {label: name} | {key: entry[key] for key in _COLUMNS if key in entry}
-        for name, entry in entries.items()
+    findings.summary.append(Grid(title, [column, "probability", "beta", "interval", "model runs"], rows))
+    findings.tables[table] = Table.from_rows(
+        {column: name}
+        | {key: value for key, value in keys_of(item).items() if key in _COLUMNS}
+        | {"label": labels[name]}
+        for name, item in answers.items()
     )
-    if any(entry["pf"] for entry in entries.values()):
+    if len(answers) > 1 and any(item.pf for item in answers.values()):
         layer = Layer(
-            "dots", table, "pf", label, "", "interval_lower", "interval_upper", where={"converged": True}
+            "dots", table, "pf", "label", "", "interval_lower", "interval_upper", where={"converged": True}
         )
-        found.figures.append(
-            Figure(
-                table,
-                f"{title}, with their intervals",
-                Axis("probability of failure", scale="log"),
-                Axis(""),
-                (layer,),
-            )
-        )
+        axis = Axis("probability of failure", scale="log")
+        findings.figures.append(Figure(table, f"{title}, with their intervals", axis, Axis(""), (layer,)))
 
 
-def _design_point(found: Findings, entry: dict[str, Any]) -> None:
-    ranked = sorted(entry["influence"], key=lambda name: -entry["influence"][name])
-    rows = [
-        {"variable": name, "value": entry["design_point"][name], "influence": entry["influence"][name]}
-        for name in ranked
+def _design_point(findings: Findings, plane: Failure, subject: Subject) -> None:
+    point, influence, labels = plane.design_point or {}, plane.influence or {}, subject.labels
+    ranked = sorted(influence, key=lambda name: -influence[name])
+    mode = f" of the leading mode, {labels(plane.leading_mode)}" if plane.leading_mode else ""
+    cells = [
+        [labels(name), number(point[name], subject.unit(name)), f"{influence[name]:.1%}"]
+        for name in ranked[:_SHOWN]
     ]
-    title = "Design point" + (
-        f" of the leading mode, {entry['leading_mode']}" if "leading_mode" in entry else ""
+    findings.summary.append(Grid(f"Design point{mode}", ["variable", "value", "influence"], cells))
+    findings.tables["design_point"] = Table.from_rows(
+        {"variable": name, "value": point[name], "influence": influence[name], "label": labels(name)}
+        for name in ranked
     )
-    cells = [[row["variable"], number(row["value"]), f"{row['influence']:.1%}"] for row in rows[:_SHOWN]]
-    found.summary.append(Grid(title, ["variable", "value", "influence"], cells))
-    found.tables["design_point"] = Table.from_rows(rows)
-    layer = Layer("bars", "design_point", "influence", "variable")
-    found.figures.append(
+    findings.figures.append(
         Figure(
             "influences",
             "Influence of the variables at the design point",
             Axis("alpha squared"),
             Axis(""),
-            (layer,),
+            (Layer("bars", "design_point", "influence", "label"),),
         )
     )
+
+
+def _boundary(findings: Findings, boundary: Boundary, subject: Subject) -> None:
+    parts: dict[str, tuple[Samples, Style]] = {
+        "samples": (boundary.cloud, "faint"),
+        "failure boundary": (boundary.line, "normal"),
+        "design point": (boundary.design_points, "strong"),
+    }
+    x, y = (np.concatenate([points[name] for points, _ in parts.values()]) for name in subject.joint.random)
+    names = [name for name, (points, _) in parts.items() for _ in range(points.size)]
+    findings.tables["boundary"] = Table({"part": names, "x": x, "y": y})
+    layers = tuple(
+        Layer("points", "boundary", "x", "y", name, where={"part": name}, style=style)
+        for name, (points, style) in parts.items()
+        if points.size
+    )
+    across, up = (Axis(subject.labels(name), subject.unit(name)) for name in subject.joint.random)
+    findings.figures.append(Figure("boundary", "The failure boundary", across, up, layers))

@@ -1,6 +1,7 @@
 from typing import Literal
 
 from relia_cli.errors import InputError, Problems
+from relia_cli.model import Output
 from relia_cli.questions.question import Subject
 from relia_cli.study.scope import check_names
 from relia_cli.study.spec import MAX_SAMPLES, Count, Expression, Name, Spec, key
@@ -17,6 +18,10 @@ class UncertaintySpec(Spec):
     )
     events: dict[Name, Expression] = key("Conditions whose probability is wanted, such as npv < 0.", {})
     keep_samples: bool = key("Write every sample to the table `samples`.", False)
+
+    def outputs_of(self, subject: Subject) -> dict[str, Output]:
+        """A study of variables alone asks how they spread themselves."""
+        return subject.outputs or {name: Output(name, subject.unit(name)) for name in subject.joint.variables}
 
     def check(self, subject: Subject) -> None:
         problems = Problems()

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -15,8 +14,8 @@ from relia_cli.probability.reliability import systems
 from relia_cli.probability.reliability.methods import METHODS
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState
 from relia_cli.questions.rare_events import Margin, Run, run_method
+from relia_cli.questions.reliability.analysis.results import Bounds, Component
 from relia_cli.questions.reliability.spec import ReliabilitySpec
-from relia_cli.result import Findings
 
 _SCALE_SAMPLES = 64
 _PLANES_COV = 0.003
@@ -88,43 +87,32 @@ class System:
         estimate = replace(planes[leading], pf=pf, details={"leading_mode": leading}, warnings=warnings)
         return Run([estimate], limit, first.inputs)
 
-    def components(self) -> Findings:
-        """Each mode by sampling, or by FORM where sampling confirms it, since that has no noise."""
-        found, estimates, rows = Findings(), dict[str, Estimate](), dict[str, Any]()
+    def component(self, name: str) -> Component:
+        """A mode by sampling, or by FORM where sampling confirms it, since that has no noise."""
         has_slopes = not any(variable.is_seed for variable in self.experiment.joint.random.values())
         samples = not all(METHODS[method].is_approximation for method in self.spec.methods)
-        for name in self.modes:
-            runs = {method: self.run(method, name) for method in ["form"] * has_slopes + ["auto"] * samples}
-            plane, sampled = (
-                runs[method].estimates[0] if method in runs else None for method in ("form", "auto")
-            )
-            is_plane = plane is not None and _stands(plane, sampled)
-            chosen = estimates[name] = replace(
-                (plane if is_plane else sampled) or plane or Estimate(), alpha=plane.alpha if plane else None
-            )
-            rows[name] = {
-                "pf": None if chosen.failure else chosen.pf,
-                "beta": chosen.beta if not chosen.failure and math.isfinite(chosen.beta) else None,
-                "interval": sampled
-                and sampled.interval
-                and [min(sampled.interval[0], chosen.pf), max(sampled.interval[1], chosen.pf)],
-                "method": "form" if is_plane or not sampled else "auto",
-                "calls": sum(run.limit.calls for run in runs.values()),
-                "converged": not chosen.failure,
-            }
-            found.warnings += [f"reliability: for the mode {name}, {warning}." for warning in chosen.warnings]
-            found.failures += [f"reliability: the mode {name} has no answer: {chosen.failure}."] * bool(
-                chosen.failure
-            )
-        found.results = {"components": rows}
-        found.warnings += [
-            f"reliability: the mode {name} is not in the fault tree."
-            for name in self.modes
-            if name not in self.spec.tree.formula.names
-        ]
-        if (arrangement := self.spec.tree.arrangement) and not found.failures:
-            found.extend(_bounds([estimates[name] for name in self.spec.tree.formula.names], arrangement))
-        return found
+        runs = {method: self.run(method, name) for method in ["form"] * has_slopes + ["auto"] * samples}
+        plane, sampled = (
+            runs[method].estimates[0] if method in runs else None for method in ("form", "auto")
+        )
+        is_plane = plane is not None and _stands(plane, sampled)
+        chosen = (plane if is_plane else sampled) or plane or Estimate()
+        interval = sampled.interval if sampled else None
+        return Component(
+            None if chosen.failure else chosen.pf,
+            chosen.beta if not chosen.failure and math.isfinite(chosen.beta) else None,
+            interval and (min(interval[0], chosen.pf), max(interval[1], chosen.pf)),
+            "form" if is_plane or not sampled else "auto",
+            sum(run.limit.calls for run in runs.values()),
+            not chosen.failure,
+            estimate=replace(chosen, alpha=plane.alpha if plane else None),
+        )
+
+    def bounds(self, components: Mapping[str, Component]) -> Bounds | None:
+        tree = self.spec.tree
+        if not tree.arrangement or not all(item.converged for item in components.values()):
+            return None
+        return _bounds([components[name].estimate for name in tree.formula.names], tree.arrangement)
 
 
 def _stands(plane: Estimate, sampled: Estimate | None) -> bool:
@@ -158,7 +146,7 @@ def _tree_of_planes(
     return METHODS["auto"].estimates(limit, Goal(target_cov=_PLANES_COV), rng)[0].pf, leading
 
 
-def _bounds(modes: list[Estimate], arrangement: systems.Arrangement) -> Findings:
+def _bounds(modes: list[Estimate], arrangement: systems.Arrangement) -> Bounds:
     alphas = [mode.alpha for mode in modes if mode.alpha is not None]
     correlation = np.array(alphas) @ np.array(alphas).T if len(alphas) == len(modes) else None
     wide = systems.wide_bounds(
@@ -166,11 +154,7 @@ def _bounds(modes: list[Estimate], arrangement: systems.Arrangement) -> Findings
         arrangement,
         correlation is not None and bool((correlation > -1e-6).all()),
     )
-    if correlation is None:
-        warning = (
-            "reliability: a mode has no design point to take correlations from, "
-            "so the narrow bounds are null."
-        )
-        return Findings(results={"bounds": {"wide": wide, "narrow": None}}, warnings=[warning])
-    narrow = systems.narrow_bounds(np.array([mode.beta for mode in modes]), correlation, arrangement)
-    return Findings(results={"bounds": {"wide": wide, "narrow": narrow}})
+    betas = np.array([mode.beta for mode in modes])
+    return Bounds(
+        wide, None if correlation is None else systems.narrow_bounds(betas, correlation, arrangement)
+    )
