@@ -49,6 +49,7 @@ class Inquiry(Generic[SomeModel]):
             if output.name in study.variables
         ]
         context.labels.own |= {output.name: output.label for output in model.outputs}
+        context.labels.units |= {output.name: output.unit for output in model.outputs}
         context.names["output"] = [*(output.name for output in model.outputs), *joint.variables]
         context.names["input"] = list(joint.variables)
         context.names["random"] = list(joint.random)
