@@ -5,7 +5,6 @@ from typing import Any, get_args
 
 import numpy as np
 
-from relia_cli.hydrology.breach import kernels, lockstep
 from relia_cli.hydrology.breach.dams import Dams, Growth
 from relia_cli.hydrology.breach.reservoir import CurveLaw
 from relia_cli.model import FloatArray
@@ -36,6 +35,8 @@ class Outcomes:
 
 def simulate(dams: Dams, *, traced: bool = False, tolerance: float | None = None) -> Outcomes:
     """The peak of each variant, within 0.1% of the converged solution for the accurate scheme."""
+    from relia_cli.hydrology.breach import lockstep
+
     if traced or tolerance or not _is_plain(dams):
         outcomes, volumes = _run(dams, traced, tolerance or (_TRACE_TOLERANCE if traced else _PEAK_TOLERANCE))
         names = ("peak", "peak_time", "released", "start", "fullest", "emptiest", "unbreached")
@@ -64,6 +65,8 @@ def simulate(dams: Dams, *, traced: bool = False, tolerance: float | None = None
 
 def hydrographs(dams: Dams) -> tuple[FloatArray, FloatArray]:
     """The outflow and the volume of each variant at `Dams.times_s`."""
+    from relia_cli.hydrology.breach import kernels
+
     outcomes, volumes = _run(dams, True, _TRACE_TOLERANCE)
     flows = np.empty_like(volumes)
     kernels.outflows(_records(dams), _shared(dams, 0.0), outcomes, volumes, flows)
@@ -91,6 +94,8 @@ def mean_outflows(dams: Dams, volumes_m3: FloatArray) -> FloatArray:
 
 def spilled_at_start(dams: Dams) -> FloatArray:
     """What the valley carries before the breach."""
+    from relia_cli.hydrology.breach import kernels
+
     standing, flows = np.zeros(dams.size, kernels.OUTCOME), np.empty((dams.size, 1))
     standing["start"] = np.inf
     kernels.outflows(
@@ -118,6 +123,8 @@ def _is_plain(dams: Dams) -> bool:
 
 
 def _lockstep_inputs(dams: Dams, start_volume: FloatArray) -> FloatArray:
+    from relia_cli.hydrology.breach import lockstep
+
     crest_rise = dams.crest_m - dams.curve.c
     inputs = np.empty((len(lockstep.INPUTS), dams.size))
     inputs[0], inputs[1], inputs[2], inputs[3] = (
@@ -135,6 +142,8 @@ def _lockstep_inputs(dams: Dams, start_volume: FloatArray) -> FloatArray:
 
 
 def _run(dams: Dams, traced: bool, tolerance: float) -> tuple[Any, FloatArray]:
+    from relia_cli.hydrology.breach import kernels
+
     outcomes = np.zeros(dams.size, kernels.OUTCOME)
     volumes = np.zeros((dams.size, len(dams.times_s) if traced else 0))
     (kernels.explicit if dams.is_explicit else kernels.accurate)(
@@ -144,6 +153,8 @@ def _run(dams: Dams, traced: bool, tolerance: float) -> tuple[Any, FloatArray]:
 
 
 def _records(dams: Dams) -> Any:
+    from relia_cli.hydrology.breach import kernels
+
     trigger = dams.column(dams.trigger_level_m)
     values = {
         "a": dams.curve.a,
@@ -170,7 +181,9 @@ def _records(dams: Dams) -> Any:
     return records
 
 
-def _shared(dams: Dams, tolerance: float) -> kernels.Shared:
+def _shared(dams: Dams, tolerance: float) -> Any:
+    from relia_cli.hydrology.breach import kernels
+
     curve, inflows = dams.curve, dams.inflow_shape[1]
     tables = (
         curve.volumes_hm3,

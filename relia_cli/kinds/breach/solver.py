@@ -1,58 +1,51 @@
 from functools import partial
 
+from relia_cli.display import Labels
 from relia_cli.engine.workers import Resources
+from relia_cli.hydrology.breach.empirical import PEAKS
 from relia_cli.kinds import Solve
+from relia_cli.kinds.breach import presentation
+from relia_cli.kinds.breach.analysis import BreachResults, analyse
+from relia_cli.kinds.breach.analysis.hydrographs import trace
 from relia_cli.kinds.breach.build import build_model
+from relia_cli.kinds.breach.build.failures import Records
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.model.faults import input_faults
 from relia_cli.kinds.breach.spec import BreachStudy
+from relia_cli.model import Samples
 from relia_cli.questions.inquiry import Inquiry
 from relia_cli.result import Findings
 from relia_cli.study.context import Context
 from relia_cli.study.faults import refuse
 from relia_cli.study.guard import Guarded
 
-STUDY = BreachStudy
+__all__ = ["RESULTS", "STUDY", "build_model", "describe_step", "prepare"]
+
+STUDY, RESULTS = BreachStudy, BreachResults
 
 
 def prepare(study: BreachStudy, context: Context) -> Solve:
     inquiry = Inquiry.prepare(study, context, partial(build_model, study))
-    model = inquiry.model.model
-    refuse(input_faults(model.dams(inquiry.subject.joint.nominal)))
-    return partial(_solve, study, inquiry)
+    refuse(input_faults(inquiry.model.model.dams(inquiry.subject.joint.nominal)))
+    context.names["peak equation"] = list(PEAKS)
+    return partial(_solve, study, inquiry, Records.read(study, context))
 
 
-def _solve(study: BreachStudy, inquiry: Inquiry[Guarded[BreachModel]], resources: Resources) -> Findings:
-    from relia_cli.kinds.breach import classes, comparison, convergence, hindcast, hydrographs, standard
+def describe_step(model: Guarded[BreachModel], event: Samples, labels: Labels) -> Findings:
+    return presentation.step(model.model.spec, trace(model.model, event), labels)
 
-    model, answers = inquiry.model.model, inquiry.answer(resources)
-    nominal, samples = answers.nominal, answers.samples
-    standard_dams = standard.standard_dams(study.standard, model.dams(nominal.inputs))
-    lead = standard.compare(study, model, standard_dams, nominal, samples)
-    grouped = (
-        classes.group(study.formation_classes, model, samples, study.confidence)
-        if study.formation_classes and samples
-        else None
-    )
-    if resources.wants_tables:
-        lead.extend(
-            hydrographs.tabulate(
-                study, model, standard_dams, nominal, samples, grouped.representatives if grouped else {}
-            )
-        )
-    if grouped:
-        lead.extend(grouped.findings(lead.results["standard"]["peak_m3s"]))
+
+def _solve(
+    study: BreachStudy, inquiry: Inquiry[Guarded[BreachModel]], records: Records, resources: Resources
+) -> Findings:
+    answers = inquiry.answer(resources)
+    found = analyse(study, inquiry.model.model, records, answers.experiment, answers.nominal, answers.samples)
+    lead = presentation.lead(study, found, inquiry.subject.labels)
     if study.reliability or study.exceedance:
         # Those answers come first, since they are what was asked.
         findings = answers.findings()
         findings.extend(lead)
     else:
         findings = answers.findings(lead)
-    if study.convergence and study.uncertainty and samples:
-        findings.extend(
-            convergence.measure(study.convergence, study.uncertainty, model, answers.experiment, grouped)
-        )
-    findings.extend(comparison.compare(study, model, nominal, resources.wants_tables))
-    if study.hindcast:
-        findings.extend(hindcast.run())
+    findings.extend(presentation.background(study, found))
     return findings

@@ -1,5 +1,5 @@
 from datetime import datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import model_validator
 
@@ -32,6 +32,8 @@ from relia_cli.study.spec import (
 )
 
 RegressionName = Literal["froehlich_1995", "froehlich_2008", "von_thun_1990", "macdonald_1984"]
+Parameter = Literal["width_ratio", "side_slope", "formation_time_h"]
+PARAMETERS: tuple[Parameter, ...] = get_args(Parameter)
 USUAL_VOLUME = Usual(
     1e-5, 200_000, "If this is in km³, multiply it by 1,000.", "If this is in m³, divide it by 1,000,000."
 )
@@ -207,6 +209,11 @@ class BreachSpec(Spec):
         if self.pipe_level_m and self.mode != "piping":
             raise Invalid("only a pipe has this level", "Add mode: piping, or remove it.", "pipe_level_m")
         return self
+
+    @property
+    def left_out(self) -> list[Parameter]:
+        given = (self.width_ratio or self.bottom_width_m, self.side_slope, self.formation_time_h)
+        return [name for name, value in zip(PARAMETERS, given, strict=True) if value is None]
 
 
 class SimulationSpec(Spec):

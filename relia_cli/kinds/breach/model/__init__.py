@@ -13,13 +13,30 @@ from relia_cli.hydrology.breach import empirical
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import HM3, StorageCurve
 from relia_cli.kinds.breach.model.faults import input_faults, outcome_faults
-from relia_cli.kinds.breach.parameters import BreachParameters
+from relia_cli.kinds.breach.model.parameters import BreachParameters
 from relia_cli.kinds.breach.spec import BreachModelSpec, InflowSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
 from relia_cli.study.faults import Fault, blanked, first_cause
 from relia_cli.study.quantity import Quantity
 
 _TRACED_VALUES = 1_000_000
+_OUTFLOW = {
+    "peak_m3s": "peak outflow",
+    "peak_time_h": "time of the peak",
+    "formation_volume_hm3": "volume released while the breach forms",
+}
+_LEVEL = {"max_level_m": "highest reservoir level"}
+_TRIGGER = {
+    "trigger_margin_m": "margin against a breach",
+    "breached": "breach of the dam",
+    "breach_time_h": "start of the breach",
+}
+_REACH = {
+    "peak_m3s": "peak flow",
+    "depth_m": "depth",
+    "arrival_h": "arrival",
+    "peak_time_h": "time of the peak",
+}
 
 
 @dataclass(frozen=True)
@@ -29,21 +46,24 @@ class BreachModel:
     tables: Mapping[str, Any]
     """The inflow and the ratings, by their names in `Dams`."""
     parameters: BreachParameters
+    places: Mapping[str, str]
+    """What a sentence calls the end of each reach."""
 
     @property
     def outputs(self) -> tuple[Output, ...]:
-        names = ["peak_m3s", "peak_time_h", "formation_volume_hm3"]
-        names += ["max_level_m"] if self._level_can_rise else []
-        names += ["trigger_margin_m", "breached", "breach_time_h"] if self.spec.breach.trigger_level_m else []
+        labels = _OUTFLOW | (_LEVEL if self._level_can_rise else {})
+        labels |= _TRIGGER if self.spec.breach.trigger_level_m else {}
         for reach in self.spec.downstream:
-            names += [f"{reach.name}_{name}" for name in ("peak_m3s", "depth_m", "arrival_h", "peak_time_h")]
+            place = self.places[reach.name]
+            labels |= {f"{reach.name}_{name}": f"{label} at {place}" for name, label in _REACH.items()}
         return tuple(
             Output(
                 name,
                 unit_of(name),
                 "no breach wave comes" if name.endswith(("breach_time_h", "arrival_h")) else "",
+                label,
             )
-            for name in names
+            for name, label in labels.items()
         )
 
     @property

@@ -7,7 +7,6 @@ import numpy as np
 
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.simulation import Outcomes, mean_outflows, spilled_at_start
-from relia_cli.hydrology.routing import Reach, route
 from relia_cli.kinds.breach.spec import ReachSpec
 from relia_cli.model import FloatArray, Samples
 from relia_cli.study.faults import Fault, occurring
@@ -26,6 +25,8 @@ class Routed:
 
 def route_downstream(reaches: Sequence[ReachSpec], dams: Dams, outcomes: Outcomes, inputs: Samples) -> Routed:
     """Times count from the start of the simulation, but arrival from the start of the breach."""
+    from relia_cli.hydrology.routing import Reach, route
+
     flows = np.column_stack([spilled_at_start(dams), mean_outflows(dams, outcomes.volumes_m3)])
     step_s, last = dams.step_s, flows.shape[1] - 1
     routed = Routed(np.maximum(dams.times_s - step_s / 2, 0) / 3600)

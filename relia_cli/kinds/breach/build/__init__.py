@@ -9,8 +9,8 @@ from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems
 from relia_cli.hydrology.breach.dams import Pairs
 from relia_cli.hydrology.breach.reservoir import StorageCurve
+from relia_cli.kinds.breach.build.parameters import bind_parameters
 from relia_cli.kinds.breach.model import BreachModel
-from relia_cli.kinds.breach.parameters import BreachParameters
 from relia_cli.kinds.breach.spec import BreachModelSpec, CurveSpec, InflowSpec, RatingSpec, SpillwaySpec
 from relia_cli.study.context import Context
 from relia_cli.study.curves import read_curve, read_pairs
@@ -43,18 +43,18 @@ def build_model(unbound: BreachModelSpec, scope: Scope) -> Guarded[BreachModel]:
         if name in names[:index]:
             problems.add("two reaches have this name", "Rename one.", key=("downstream", index, "name"))
     with problems.gather():
-        parameters = BreachParameters.bind(spec, scope)
+        parameters = bind_parameters(spec, scope)
     problems.raise_any()
     context.doubts += [Doubt("unused_input", text) for text in _unused(spec)]
-    return scope.guard(BreachModel(spec, curve, tables, parameters))
+    places = {name: context.labels(name) for name in names}
+    return scope.guard(BreachModel(spec, curve, tables, parameters, places))
 
 
 def _unused(spec: BreachModelSpec) -> Iterator[str]:
     breach, spillway = spec.breach, spec.reservoir.spillway
-    is_given = (breach.width_ratio or breach.bottom_width_m) and breach.side_slope and breach.formation_time_h
-    if breach.regression and is_given:
+    if breach.regression and not breach.left_out:
         yield "The breach's width, slope and time are all given. Leave some out, or remove breach.regression."
-    if spec.database and (is_given or breach.regression):
+    if spec.database and (breach.regression or not breach.left_out):
         yield "The breach takes nothing from the table of failures. Leave it something, or remove database."
     usual_coefficient = SpillwaySpec.model_fields["coefficient"].default
     if spillway and not spillway.width_m and spillway.coefficient.given != usual_coefficient:

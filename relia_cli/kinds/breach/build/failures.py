@@ -1,11 +1,9 @@
 """Tables of historical failures: Wahl's, or the user's own."""
 
-import itertools
 import re
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache
 from importlib import resources
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +11,7 @@ from numpy.typing import NDArray
 from relia_cli.errors import InputError, under
 from relia_cli.hydrology.breach import empirical
 from relia_cli.hydrology.breach.reservoir import HM3
-from relia_cli.kinds.breach.spec import DatabaseSpec
+from relia_cli.kinds.breach.spec import PARAMETERS, BreachStudy, DatabaseSpec
 from relia_cli.model import FloatArray, Samples
 from relia_cli.probability import goodness
 from relia_cli.probability.distributions import Law, make_law
@@ -21,7 +19,6 @@ from relia_cli.probability.formula import CONSTANTS, Formula
 from relia_cli.study.context import Context
 from relia_cli.tables.table import DataTable, read_table
 
-PARAMETERS = ("width_ratio", "side_slope", "formation_time_h")
 _FILE = "embankment_dam_failures.csv"
 _FEWEST_CASES = 5
 _TEXT_TEST = re.compile(r"""(\w+)\s*(==|!=)\s*(['"])(.*?)\3""")
@@ -29,7 +26,7 @@ _TEXT_TEST = re.compile(r"""(\w+)\s*(==|!=)\s*(['"])(.*?)\3""")
 
 @cache
 def wahl_table() -> DataTable:
-    return read_table(resources.files(__package__).joinpath(_FILE).read_bytes(), _FILE)
+    return read_table(resources.files("relia_cli.kinds.breach").joinpath(_FILE).read_bytes(), _FILE)
 
 
 @cache
@@ -87,7 +84,7 @@ class Database:
         table = context.table(spec) if spec.file else wahl_table()
         with under("where"):
             rows = _selected(table, spec.where)
-        observed = {name: _column(table, name) for name in PARAMETERS}
+        observed: dict[str, FloatArray] = {name: _column(table, name) for name in PARAMETERS}
         if not table.find("width_ratio"):
             with np.errstate(all="ignore"):
                 observed["width_ratio"] = _column(table, "bottom_width_m") / _column(table, "breach_height_m")
@@ -111,7 +108,7 @@ class Database:
                 f"{len(self.values(name))} failures give {name}, and a law needs {_FEWEST_CASES} that differ",
                 f"Widen `where`, check the table's columns, or give breach.{name}.",
             )
-        return make_law("lognormal", **self._moments(name))
+        return make_law("lognormal", **self.moments(name))
 
     def log_correlation(self, first: str, second: str) -> tuple[int, goodness.Verdict]:
         both = (self.observed[first] > 0) & (self.observed[second] > 0)
@@ -119,40 +116,20 @@ class Database:
             np.log(self.observed[first][both]), np.log(self.observed[second][both])
         )
 
-    def results(self) -> dict[str, Any]:
-        fitted = [name for name in PARAMETERS if self.can_fit(name)]
-        return {name: self._fit(name) for name in fitted} | {
-            "correlations": [self._correlation(*pair) for pair in itertools.combinations(fitted, 2)]
-        }
-
-    def _moments(self, name: str) -> dict[str, float]:
+    def moments(self, name: str) -> dict[str, float]:
         values = self.values(name)
         return {"mean": values.mean(), "sd": values.std(ddof=1), "min": values.min(), "max": values.max()}
 
-    def _fit(self, name: str) -> dict[str, Any]:
-        moments = self._moments(name)
-        test, freedom = goodness.chi_square(
-            self.values(name), make_law("lognormal", mean=moments["mean"], sd=moments["sd"]), 2
-        )
-        return {
-            "count": len(self.values(name)),
-            **moments,
-            "chi_square": asdict(test) | {"degrees_of_freedom": freedom},
-        }
 
-    def _correlation(self, first: str, second: str) -> dict[str, Any]:
-        both = ~np.isnan(self.observed[first] + self.observed[second])
-        plain = goodness.pearson(self.observed[first][both], self.observed[second][both])
-        log_count, logs = self.log_correlation(first, second)
-        return {
-            "pair": f"{first}, {second}",
-            "count": int(both.sum()),
-            "correlation": plain.statistic,
-            "p_value": plain.p_value,
-            "log_count": log_count,
-            "log_correlation": logs.statistic,
-            "log_p_value": logs.p_value,
-        }
+@dataclass(frozen=True)
+class Records:
+    """The tables of failures that a study reports on."""
+
+    database: Database | None
+
+    @classmethod
+    def read(cls, study: BreachStudy, context: Context) -> "Records":
+        return cls(Database.read(study.database, context) if study.database else None)
 
 
 def _column(table: DataTable, name: str) -> FloatArray:

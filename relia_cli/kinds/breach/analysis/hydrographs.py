@@ -1,0 +1,80 @@
+"""The hydrographs of a breach study."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from relia_cli.engine.experiment import Runs
+from relia_cli.hydrology.breach import simulation
+from relia_cli.hydrology.breach.dams import Dams
+from relia_cli.kinds.breach.analysis.classes import FormationClass
+from relia_cli.kinds.breach.model import BreachModel
+from relia_cli.kinds.breach.model.valley import Routed, route_downstream
+from relia_cli.kinds.breach.spec import ExportSpec
+from relia_cli.model import FloatArray, Samples
+
+EXCEEDANCES = {f"exceedance_{share:02}": share / 100 for share in (1, 5, 10, 50, 90)}
+_MOST_CLASSES = 60
+
+
+@dataclass(frozen=True)
+class Outflows:
+    times_s: FloatArray
+    flows_m3s: dict[str, FloatArray]
+    missed_share: float
+    """The most by which these instants miss a peak."""
+
+
+@dataclass(frozen=True)
+class Hydrographs:
+    cases: Outflows
+    """`nominal`, `standard`, and with samples each of `EXCEEDANCES`."""
+    levels_m: FloatArray
+    inflows_m3s: FloatArray
+    classes: dict[tuple[float, float], FloatArray]
+    """For the most frequent classes of formation time, by their ends in minutes."""
+    export: Outflows | None
+    valley: Routed | None
+
+
+def trace(
+    model: BreachModel,
+    event: Samples,
+    standard: Dams | None = None,
+    samples: Runs | None = None,
+    classes: Sequence[FormationClass] = (),
+    export: ExportSpec | None = None,
+) -> Hydrographs:
+    dams = model.dams(event)
+    cases, by_class = {"nominal": dams} | ({"standard": standard} if standard else {}), {}
+    if samples:
+        peaks, ordered = samples.outputs["peak_m3s"], samples.ordered("peak_m3s")
+        for name, share in EXCEEDANCES.items():
+            rows = np.flatnonzero(peaks == ordered[round((1 - share) * (len(peaks) - 1))])
+            cases[name] = model.dams(samples.inputs.take(rows[:1]))
+        least = sorted((row.count for row in classes), reverse=True)[:_MOST_CLASSES][-1:]
+        for row in [row for row in classes if row.count >= least[0]][:_MOST_CLASSES]:
+            sample = model.dams(samples.inputs.take(np.array([row.sample])))
+            by_class[row.from_min, row.to_min] = simulation.hydrographs(sample)[0][0]
+    stepped = {
+        name: replace(case, step_s=60.0 * export.step_min, is_explicit=False)
+        for name, case in cases.items()
+        if export
+    }
+    reaches = model.spec.downstream
+    return Hydrographs(
+        _outflows(cases),
+        dams.curve.level(simulation.hydrographs(dams)[1][0]),
+        dams.column(dams.inflow_scale)[0] * np.interp(dams.times_s, *dams.inflow_shape),
+        by_class,
+        _outflows(stepped) if export else None,
+        route_downstream(reaches, dams, simulation.simulate(dams, traced=True), event) if reaches else None,
+    )
+
+
+def _outflows(cases: Mapping[str, Dams]) -> Outflows:
+    flows = {name: simulation.hydrographs(dams)[0][0] for name, dams in cases.items()}
+    peaks = {name: simulation.simulate(dams).peak_m3s[0] for name, dams in cases.items()}
+    missed = (1 - flows[name].max() / peak for name, peak in peaks.items() if peak > 0)
+    return Outflows(cases["nominal"].times_s, flows, max(missed, default=0))
