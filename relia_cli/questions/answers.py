@@ -11,6 +11,7 @@ from relia_cli.result import Findings
 if TYPE_CHECKING:
     from relia_cli.questions.exceedance.analysis.results import Exceedance
     from relia_cli.questions.reliability.analysis.results import Reliability
+    from relia_cli.questions.sensitivity.analysis import Sensitivity
     from relia_cli.questions.uncertainty.analysis.results import Uncertainty
 
 
@@ -27,6 +28,7 @@ class Answers:
     reliability: "Reliability | None" = None
     exceedance: "Exceedance | None" = None
     uncertainty: "Uncertainty | None" = None
+    sensitivity: "Sensitivity | None" = None
 
     @property
     def samples(self) -> Runs | None:

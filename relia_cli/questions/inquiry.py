@@ -14,7 +14,8 @@ from relia_cli.questions.answers import Answers as Answers
 from relia_cli.questions.nominal import present_nominal
 from relia_cli.questions.question import Subject
 from relia_cli.questions.spec import ModelStudy
-from relia_cli.questions.surrogate import train
+from relia_cli.questions.surrogate import solver as surrogates
+from relia_cli.questions.surrogate.build import train
 from relia_cli.result import Findings, plain
 from relia_cli.study.context import Context
 from relia_cli.study.scope import Scope, SomeModel
@@ -78,17 +79,15 @@ class Inquiry(Generic[SomeModel]):
         for name, question in self._questions():
             solver = importlib.import_module(f"relia_cli.questions.{name}.solver")
             try:
-                found = solver.answer(question, subject, experiment)
-                if isinstance(found, Findings):
-                    findings[name] = found
-                else:
-                    analyses[name], findings[name] = found
-                    findings[name].results = plain(findings[name].results)
+                analyses[name], findings[name] = solver.answer(question, subject, experiment)
+                findings[name].results = plain(findings[name].results)
             except ComputationError as error:
                 findings[name] = Findings(failures=[f"{name}: {error}"])
         rare = [analyses[name] for name in ("exceedance", "reliability") if name in analyses]
         if surrogate:
-            findings["surrogate"] = surrogate.report(min([0.01, *(item.rarest for item in rare)]))
+            findings["surrogate"] = surrogates.answer(
+                surrogate, subject, min([0.01, *(item.rarest for item in rare)])
+            )
         events = {"nominal": nominal.inputs} | {
             name: subject.joint.at(1, values) for item in rare for name, values in item.events.items()
         }

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from relia_cli.display import Labels, assignments, number, unit_of
-from relia_cli.engine.experiment import Experiment, Runs
+from relia_cli.engine.experiment import Experiment
 from relia_cli.errors import InputError, Problem, suggest
 from relia_cli.model import Model, Output, Samples, Undefined
 from relia_cli.probability.joint import Joint
-from relia_cli.result import Findings
 from relia_cli.study.guard import Requirement
 
 NEGLIGIBLE_SHARE = 0.01
@@ -61,14 +60,6 @@ class Subject:
         ]
         if problems:
             raise InputError.of(problems)
-
-
-@dataclass
-class Answer(Findings):
-    runs: Runs | None = None
-    """The samples of `uncertainty`, which a kind may analyse further."""
-    rarest: float = 0.01
-    """The smallest probability that the answer speaks of."""
 
 
 def random_inputs(experiment: Experiment, sample: Samples) -> str:

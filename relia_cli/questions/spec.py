@@ -4,7 +4,7 @@ from relia_cli.probability.dependence import Measure
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
 from relia_cli.questions.reliability.spec import ReliabilitySpec
 from relia_cli.questions.sensitivity.spec import SensitivitySpec
-from relia_cli.questions.surrogate import SurrogateSpec
+from relia_cli.questions.surrogate.spec import SurrogateSpec
 from relia_cli.questions.uncertainty.spec import UncertaintySpec
 from relia_cli.study.quantity import Real
 from relia_cli.study.spec import Correlation, Name, Study, key

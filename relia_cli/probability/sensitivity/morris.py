@@ -1,7 +1,4 @@
-"""Morris' (1991) screening by elementary effects, with the mean absolute effect of Campolongo et al.
-
-(2007).
-"""
+"""Morris' (1991) screening by elementary effects, with the mean size of Campolongo et al. (2007)."""
 
 import math
 from collections.abc import Sequence
@@ -30,10 +27,15 @@ class Trajectories:
 @dataclass(frozen=True)
 class Effects:
     mu: float
+    """The mean elementary effect, over the input's whole probability range."""
     mu_interval: Interval
+    """The interval of that mean."""
     mu_star: float
+    """The mean size of the elementary effect."""
     mu_star_interval: Interval
+    """The interval of that mean size."""
     sigma: float
+    """The sd of the elementary effect, which shows curvature or interaction."""
 
 
 def trajectories(count: int, groups: Sequence[Sequence[int]], rng: np.random.Generator) -> Trajectories:

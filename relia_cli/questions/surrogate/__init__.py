@@ -1,0 +1,1 @@
+"""A response surface that stands in for a slow model."""
