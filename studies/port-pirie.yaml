@@ -3,7 +3,7 @@
 kind: extremes
 title: Port Pirie sea levels
 
-data: {file: data/port_pirie_annual_max.csv}
+data: {file: data/port_pirie_annual_max.csv, source: "measured; Coles 2001"}
 distributions: [gumbel, gev]
 interval_method: profile
 return_periods: [10, 100, 1000]

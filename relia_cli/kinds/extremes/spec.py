@@ -4,9 +4,10 @@ from pydantic import Field, model_validator
 
 from relia_cli.probability.extremes.fitting import Estimator
 from relia_cli.study.context import FileSpec
-from relia_cli.study.spec import Count, Invalid, Number, OneOrMore, Spec, Study, Text, key
+from relia_cli.study.spec import Count, Invalid, Number, OneOrMore, Spec, Study, Text, Usual, key
 
 LawName = Literal["gumbel", "gev", "lognormal", "pearson3", "log_pearson3", "gpd", "exponential"]
+SamplingMethod = Literal["given", "annual_maxima", "peaks_over_threshold"]
 LAWS_OF_PEAKS = ("gpd", "exponential")
 
 
@@ -17,15 +18,18 @@ class RecordSpec(FileSpec):
 
 
 class SamplingSpec(Spec):
-    method: Literal["given", "annual_maxima", "peaks_over_threshold"] | None = key(
-        "Follows from the record's spacing if left out.", None
-    )
+    method: SamplingMethod | None = key("Follows from the record's spacing if left out.", None)
     year_start_month: Count = key(
         "10 gives water years from October, named for the year of their end.", 1, ge=1, le=12
     )
     min_coverage: Number = key("A year with less of its time measured is left out.", 0.8, ge=0, le=1)
     threshold: Number | None = key("Peaks lie above it; for minima, below.", None)
-    separation_d: Number = key("Exceedances further apart are separate peaks; 0 keeps them all.", 7, ge=0)
+    separation_d: Number = key(
+        "Exceedances further apart are separate peaks; 0 keeps them all.",
+        7,
+        ge=0,
+        usual=Usual(0, 200, too_high="It is in days, not hours."),
+    )
     extreme: Literal["high", "low"] | None = key("The same as `extreme` at the top.", None)
 
     @model_validator(mode="after")

@@ -49,6 +49,11 @@ def year_of(times: Times, start_month: int = 1) -> NDArray[np.int64]:
     return np.asarray(months // 12 + 1970)
 
 
+def start_months(times: Times) -> list[int]:
+    """The months from which a year can run, so that none holds two of these times."""
+    return [month for month in range(1, 13) if np.diff(year_of(times, month)).all()]
+
+
 def annual_maxima(times: Times, values: FloatArray, start_month: int = 1) -> Years:
     own = year_of(times, start_month)
     years = np.arange(own[0], own[-1] + 1)

@@ -1,0 +1,1 @@
+"""Words and figure layers that several kinds share."""

@@ -1,0 +1,44 @@
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relia_cli.display import label_of, unit_of
+from relia_cli.kinds.extremes.spec import SamplingMethod
+from relia_cli.model import FloatArray
+from relia_cli.probability.extremes.fitting import Sample
+from relia_cli.probability.extremes.sampling import Times
+from relia_cli.typed import optional
+
+FEWEST_EXTREMES = 10
+MAX_EXTREMES = 50_000
+
+
+@dataclass(frozen=True)
+class ExcludedYear:
+    year: int
+    """The year; a water year is named for its end."""
+    coverage: float
+    """Share of its time that was measured."""
+    extreme: float | None = optional()
+    """Its most extreme value, if it has any."""
+
+
+@dataclass(frozen=True)
+class Record:
+    name: str
+    label: str
+    unit: str
+    method: SamplingMethod
+    sample: Sample
+    length_years: float
+    times: Times | None = None
+    years: NDArray[np.int64] | None = None
+    """The year of each extreme, where the record has times."""
+    left_out: list[ExcludedYear] = field(default_factory=list)
+    reference_year: float | None = None
+
+
+def yearly_record(name: str, values: FloatArray, unit: str = "") -> Record:
+    """Yearly maxima that come from no file."""
+    return Record(name, label_of(name), unit or unit_of(name), "given", Sample(values), len(values))
