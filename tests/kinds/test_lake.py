@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from relia_cli.hydrology.lake import balance
 from relia_cli.model import Samples
 from tests.examples import STUDIES, example
-from tests.helpers import refusal, results, solve, warned, write_table
+from tests.helpers import doubted, refusal, results, solve, warned, write_table
 from tests.references import ijsselmeer_by_numpy, trapezoid
 
 IJSSELMEER = example("ijsselmeer", without=["exceedance", "official_levels"])
@@ -106,4 +107,113 @@ def test_a_design_event_that_is_cut_short_is_told_though_the_nominal_one_is_whol
         "pumps": {"capacity_m3s": 100},
         "exceedance": {"output": "max_level_m", "return_periods": [1000]},
     }
-    assert "still rises when the simulation ends, in these events: 1,000 years." in warned(solve(study))
+    assert "lake_still_rising" in doubted(solve(study))
+
+
+def pond(area=0.05, **changes):
+    return {
+        "kind": "lake",
+        "lake": {"area_km2": area, "initial_level_m": 1, "target_level_m": -5},
+        "inflows": {"river": {"base_m3s": 20, "peak_m3s": 60, "centre_d": 15, "duration_d": 10, "top_d": 1}},
+        "sea": {"mean_level_m": -50},
+        "sluices": {"weir": {"width_m": 30, "sill_level_m": 0}},
+    } | changes
+
+
+@pytest.mark.parametrize("area", [0.05, 1e-3])
+def test_a_small_lake_stands_where_its_weir_passes_the_inflow(area):
+    result = solve(pond(area))
+    weir = 30 * (2 / 3) ** 1.5 * 9.81**0.5
+    assert result.results["nominal"]["max_level_m"] == approx((60 / weir) ** (2 / 3), abs=1e-6)
+    assert not result.doubts
+
+
+@pytest.mark.parametrize("flow", [0, -1e-4])
+def test_a_small_lake_does_not_drain_past_its_sill(flow):
+    levels = solve(pond(0.01, inflows={"air": {"base_m3s": flow}})).tables["levels"].columns["level_m"]
+    assert levels[-1] == approx(flow * 30 * 86_400 / 1e4, abs=1e-3)
+
+
+def test_the_careful_steps_agree_with_the_fast_ones(monkeypatch):
+    fast = drawn(IJSSELMEER, 40, lake=SLOPING, pumps__capacity_m3s=100)["max_level_m"]
+    monkeypatch.setattr(balance, "_fits_tiles", lambda events: False)
+    assert drawn(IJSSELMEER, 40, lake=SLOPING, pumps__capacity_m3s=100)["max_level_m"] == approx(
+        fast, abs=1e-5
+    )
+
+
+@pytest.mark.parametrize(("bed_km2", "doubts"), [(0, []), (1, ["lake_beyond_table"])])
+def test_a_lake_that_runs_dry_refills_from_its_bed(bed_km2, doubts):
+    lake = {
+        "area_table": {"level_m": [0, 4], "area_km2": [bed_km2, 1]},
+        "initial_level_m": 0.1,
+        "target_level_m": 0,
+    }
+    flood = {"base_m3s": -1, "peak_m3s": 9, "centre_d": 20, "duration_d": 2}
+    result = solve({"kind": "lake", "lake": lake, "inflows": {"river": flood}})
+    stored_hm3 = 9 * 0.9 * 0.0864
+    expected = stored_hm3 if bed_km2 else (8 * stored_hm3) ** 0.5
+    assert result.results["nominal"]["max_level_m"] == approx(expected, rel=1e-3)
+    assert "is empty on day" in warned(result) and doubted(result) == doubts
+    assert result.tables["levels"].columns["outflow_m3s"] == approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"simulation__step_min": 1440, "lake__area_km2": 10, "inflows__river__top_d": 0}, "coarse_step"),
+        ({"inflows__river__duration_d": 0.01, "inflows__river__top_d": 0}, "coarse_step"),
+        ({"inflows__river__centre_d": 360}, "unused_input"),
+        ({"inflows__river__scale": 2}, "unused_input"),
+        ({"storm": {"wind_speed_ms": 20, "centre_d": 15, "duration_d": 2}}, "unused_input"),
+        ({"lake__area_km2": 5000, "sluices__weir__width_m": 1}, "lake_still_rising"),
+    ],
+)
+def test_an_event_that_may_be_wrong_is_doubted(changes, code):
+    assert doubted(solve(pond(), **changes)) == [code]
+
+
+def test_a_long_record_is_neither_cut_nor_taken_for_a_year_in_silence():
+    flow = 30 + 10 * np.sin(np.arange(800) / 3)
+    river = {"river": {"file": write_table("flow.csv", time_d=np.arange(800), flow=flow), "scale": "k"}}
+    study = pond(inflows=river, variables={"k": {"dist": "uniform", "min": 0.9, "max": 1.1}})
+    assert "covers 799 days, of which the run uses only 30" in solve(study).doubts[0].text
+    exceedance = {"return_periods": [2], "methods": ["form"]}
+    long = solve(study, simulation={"duration_d": 799, "step_min": 360}, exceedance=exceedance)
+    assert "events_outlast_year" in doubted(long)
+
+
+def random_lake(seed, datum=0.0, size=1.0, order=1, step_min=30):
+    """A plausible lake. `size` scales its area and all its flows, which leaves the levels as they are."""
+    rng = np.random.default_rng(seed)
+    area, peak = 10 ** rng.uniform(-2, 3), 10 ** rng.uniform(1, 3)
+    inflows = [
+        {"base_m3s": size * peak * rng.uniform(0, 0.2), "peak_m3s": size * peak * rng.uniform(0.2, 1),
+         "centre_d": rng.uniform(5, 15), "duration_d": 10 ** rng.uniform(-1, 1)}
+        for _ in range(3)
+    ]  # fmt: skip
+    shape = {"area_table": {"level_m": [datum - 3, datum + 40], "area_km2": [0, size * area * 14]}}
+    return {
+        "kind": "lake",
+        "lake": (shape if seed % 2 else {"area_km2": size * area})
+        | {"initial_level_m": datum + rng.uniform(-1, 0.5), "target_level_m": datum - rng.uniform(0, 2)},
+        "simulation": {"step_min": step_min},
+        "inflows": {f"river{index}": inflow for index, inflow in enumerate(inflows[::order])},
+        "sea": {"mean_level_m": datum - rng.uniform(0, 4), "tide_amplitude_m": rng.uniform(0, 2)},
+        "sluices": {
+            "gate": {"width_m": size * peak * rng.uniform(0.1, 1), "sill_level_m": datum - rng.uniform(0, 3)}
+        },
+        "pumps": {"capacity_m3s": size * peak * rng.choice([0, 0.3])},
+    }
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_what_should_not_matter_does_not_or_is_doubted(seed):
+    result = solve(random_lake(seed))
+    level = result.results["nominal"]["max_level_m"]
+    moved = results(random_lake(seed, datum=300, size=0.25, order=-1))["nominal"]["max_level_m"]
+    assert moved - 300 == approx(level, abs=1e-4)
+    fine = results(random_lake(seed, step_min=1))["nominal"]["max_level_m"]
+    # Halving the step shows about half of a first-order error.
+    allowed = 0.025 * max(np.ptp(result.tables["levels"].columns["level_m"]), 0.1)
+    assert "coarse_step" in doubted(result) or level == approx(fine, abs=allowed)

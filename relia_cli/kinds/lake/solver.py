@@ -11,8 +11,9 @@ from relia_cli.kinds import Solve
 from relia_cli.kinds.extremes.analysis import analyse
 from relia_cli.kinds.extremes.presentation import PERIOD_AXIS, curve_layers
 from relia_cli.kinds.extremes.record import Record, read_record
-from relia_cli.kinds.lake.build import build_model
-from relia_cli.kinds.lake.model import DAY_S, LakeModel
+from relia_cli.kinds.lake.build import build_model, overlong_events
+from relia_cli.kinds.lake.model import LakeModel
+from relia_cli.kinds.lake.model.series import DAY_S
 from relia_cli.kinds.lake.spec import LakeStudy, ObservedSpec
 from relia_cli.questions.inquiry import Inquiry
 from relia_cli.questions.rare_events import most_trusted
@@ -38,6 +39,7 @@ def prepare(study: LakeStudy, context: Context) -> Solve:
         with problems.gather("observed"):
             record = read_record(context.table(study.observed), study.observed, study.observed, context)
     problems.raise_any()
+    context.doubts += overlong_events(inquiry.model.model, study.exceedance)
     return partial(_solve, study, inquiry, record)
 
 
@@ -72,7 +74,7 @@ def _solve(
         )
         found.figures = [both, *(figure for figure in found.figures if figure is not modelled)]
     events = _events(found, rows)
-    found.warnings += _cut_short(study, inquiry, events)
+    found.warnings += _ran_dry(inquiry)
     if resources.wants_tables:
         _trace(found, inquiry, events)
     return found
@@ -90,20 +92,13 @@ def _events(found: Findings, rows: list[dict[str, Any]]) -> dict[str, dict[str, 
     return events
 
 
-def _cut_short(
-    study: LakeStudy, inquiry: Inquiry[Guarded[LakeModel]], events: dict[str, dict[str, float]]
-) -> list[str]:
-    last_day = study.simulation.steps * study.simulation.step_min / 1440 * (1 - 1e-9)
-    rising = [
-        name
-        for name, values in events.items()
-        if inquiry.model.model.evaluate(inquiry.subject.joint.at(1, values))["max_level_day"][0] >= last_day
-    ]
-    message = (
-        f"The lake still rises when the simulation ends, in these events: {'; '.join(rising)}. "
-        "Lengthen simulation.duration_d."
+def _ran_dry(inquiry: Inquiry[Guarded[LakeModel]]) -> list[str]:
+    from relia_cli.hydrology.lake.balance import simulate
+
+    day = simulate(inquiry.model.model.events(inquiry.subject.joint.nominal)).emptied_s / DAY_S
+    return [f"The lake is empty on day {day:.3g}, and stays so until more flows in than out."] * (
+        day < np.inf
     )
-    return [message] if rising else []
 
 
 def _official(

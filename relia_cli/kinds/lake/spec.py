@@ -7,12 +7,16 @@ from relia_cli.questions.spec import ModelStudy
 from relia_cli.study.context import FileSpec
 from relia_cli.study.curves import SeriesSpec
 from relia_cli.study.quantity import AS_OTHER, AS_QUANTITY, OTHER_IF_MAPPING, NonNegative, Positive, Real
-from relia_cli.study.spec import MAX_TIME_STEPS, Invalid, Number, Spec, Text, key, one_of
+from relia_cli.study.spec import MAX_TIME_STEPS, Invalid, Number, Spec, Text, Usual, key, one_of
 
 RealOrSeries = Annotated[Annotated[Real, AS_QUANTITY] | Annotated[SeriesSpec, AS_OTHER], OTHER_IF_MAPPING]
 NonNegativeOrSeries = Annotated[
     Annotated[NonNegative, AS_QUANTITY] | Annotated[SeriesSpec, AS_OTHER], OTHER_IF_MAPPING
 ]
+_LEVEL = Usual(-450, 6000, too_high="If it is in cm or mm, give m.")
+_FLOW = Usual(-5000, 300_000, too_high="If it is in l/s or m³ a day, give m³/s.")
+_IN_M = "If it is in cm, give m."
+_DIRECTION = Usual(-180, 360, too_high="Give degrees from north.")
 
 
 class AreaSpec(FileSpec):
@@ -21,11 +25,18 @@ class AreaSpec(FileSpec):
 
 
 class LakeSpec(Spec):
-    area_km2: Positive | None = key("The same at every level.", None)
+    area_km2: Positive | None = key(
+        "The same at every level.",
+        None,
+        label="lake area",
+        usual=Usual(1e-4, 400_000, too_high="If it is in m², divide by a million."),
+    )
     area_table: AreaSpec | None = key("Area against level, instead of area_km2.", None)
-    initial_level_m: Real = key("At the start of the event.")
-    target_level_m: Real = key("Sluices and pumps never take the lake below it.")
-    alert_level_m: Real | None = key("Adds the output time_above_d.", None)
+    initial_level_m: Real = key("At the start of the event.", label="initial lake level", usual=_LEVEL)
+    target_level_m: Real = key(
+        "Sluices and pumps never take the lake below it.", label="target level", usual=_LEVEL
+    )
+    alert_level_m: Real | None = key("Adds the output time_above_d.", None, label="alert level", usual=_LEVEL)
 
     @model_validator(mode="after")
     def _one_area(self) -> Self:
@@ -67,9 +78,11 @@ class WaveSpec(Spec):
 
 
 class InflowSpec(WaveSpec, SeriesSpec):
-    base_m3s: Real | None = key("Steady flow; negative for a net loss.", None)
-    peak_m3s: NonNegative | None = key("Flow at the top of the wave.", None)
-    scale: NonNegative = key("Multiplies a measured series.", 1)
+    base_m3s: Real | None = key("Steady flow; negative for a net loss.", None, usual=_FLOW)
+    peak_m3s: NonNegative | None = key("Flow at the top of the wave.", None, usual=_FLOW)
+    scale: NonNegative = key(
+        "Multiplies a measured series.", 1, usual=Usual(highest=50, too_high="It is a factor: 1.2 for 120%.")
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -80,15 +93,37 @@ class InflowSpec(WaveSpec, SeriesSpec):
 
 
 class SeaSpec(SeriesSpec):
-    mean_level_m: Real = key("A measured series in `file` adds to it.", 0)
-    tide_amplitude_m: NonNegative = key("Half the tidal range; high water is at the start.", 0)
-    tide_period_h: Positive = key("Period of the tide.", 12.42)
+    mean_level_m: Real = key("A measured series in `file` adds to it.", 0, label="mean sea level")
+    tide_amplitude_m: NonNegative = key(
+        "Half the tidal range; high water is at the start.",
+        0,
+        label="tidal amplitude",
+        usual=Usual(highest=8.5, too_high=_IN_M),
+    )
+    tide_period_h: Positive = key(
+        "Period of the tide.",
+        12.42,
+        label="tidal period",
+        usual=Usual(4, 26, "If it is in days, give hours.", "If it is in minutes, give hours."),
+    )
 
 
 class StormSpec(WaveSpec):
-    surge_m: RealOrSeries = key("Rise of the sea at the top of the storm, or a measured series.", 0)
-    wind_speed_ms: NonNegativeOrSeries = key("At the top of the storm, or a measured series.", 0)
-    wind_direction_deg: RealOrSeries = key("Where the wind comes from, or a measured series.", 0)
+    surge_m: RealOrSeries = key(
+        "Rise of the sea at the top of the storm, or a measured series.",
+        0,
+        label="storm surge",
+        usual=Usual(-5, 10, too_high=_IN_M),
+    )
+    wind_speed_ms: NonNegativeOrSeries = key(
+        "At the top of the storm, or a measured series.",
+        0,
+        label="wind speed",
+        usual=Usual(highest=60, too_high="If it is in km/h, divide by 3.6."),
+    )
+    wind_direction_deg: RealOrSeries = key(
+        "Where the wind comes from, or a measured series.", 0, label="wind direction", usual=_DIRECTION
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -101,12 +136,27 @@ class StormSpec(WaveSpec):
 
 
 class SluiceSpec(Spec):
-    width_m: NonNegative = key("Of all its openings.")
-    sill_level_m: Real = key("Level of its floor.")
-    coefficient: NonNegative = key("Discharge coefficient.", 1)
-    fetch_km: NonNegative = key("Length over which the wind tilts the lake towards it.", 0)
-    depth_m: Positive | None = key("Mean depth along the fetch.", None)
-    onshore_wind_deg: Real | None = key("The wind direction that raises the water here most.", None)
+    width_m: NonNegative = key("Of all its openings.", usual=Usual(highest=10_000, too_high=_IN_M))
+    sill_level_m: Real = key("Level of its floor.", usual=_LEVEL)
+    coefficient: NonNegative = key(
+        "Discharge coefficient.",
+        1,
+        usual=Usual(
+            0.2,
+            1.35,
+            "A partly closed sluice has a smaller width_m.",
+            "If it is a weir's C in Q = C b h^1.5, divide by 1.705.",
+        ),
+    )
+    fetch_km: NonNegative = key(
+        "Length over which the wind tilts the lake towards it.",
+        0,
+        usual=Usual(highest=700, too_high="If it is in m, give km."),
+    )
+    depth_m: Positive | None = key("Mean depth along the fetch.", None, usual=Usual(0.3, 1700))
+    onshore_wind_deg: Real | None = key(
+        "The wind direction that raises the water here most.", None, usual=_DIRECTION
+    )
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -116,7 +166,12 @@ class SluiceSpec(Spec):
 
 
 class PumpsSpec(Spec):
-    capacity_m3s: NonNegative = key("Of all pumps together.", 0)
+    capacity_m3s: NonNegative = key(
+        "Of all pumps together.",
+        0,
+        label="pump capacity",
+        usual=Usual(highest=5000, too_high="If it is in m³ a minute or an hour, give m³/s."),
+    )
 
 
 class LakeModelSpec(Spec):

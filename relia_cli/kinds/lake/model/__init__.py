@@ -1,20 +1,22 @@
 """The lake behind the `Model` protocol."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from relia_cli.display import unit_of
+from relia_cli.doubts import Doubt
 from relia_cli.hydrology.lake.events import Events, Inflow, Sluice, Wave
+from relia_cli.kinds.lake.model.review import doubts_about
+from relia_cli.kinds.lake.model.series import DAY_S, Clock, Series
 from relia_cli.kinds.lake.spec import LakeModelSpec, WaveSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
 from relia_cli.study.faults import Fault, blanked, first_cause, occurring
 from relia_cli.study.quantity import Quantity
 
-DAY_S = 86_400
 KM2 = 1e6
 _STEPS_A_BLOCK = 20_000_000
 
@@ -23,24 +25,36 @@ _STEPS_A_BLOCK = 20_000_000
 class LakeModel:
     spec: LakeModelSpec
     area_table: tuple[FloatArray, FloatArray] | None
-    measured_inflows: Mapping[str, FloatArray]
-    measured: Mapping[str, FloatArray]
+    measured_inflows: Mapping[str, Series]
+    measured: Sequence[tuple[str, Series]]
+    """Each with its name in `Events.measured`. Those of one name add up."""
+    clock: Clock
 
     @property
     def block_size(self) -> int:
         """Large enough to hide the set-up, and small enough to stop soon on an interrupt."""
-        return min(max(_STEPS_A_BLOCK // self.spec.simulation.steps, 64), BLOCK_SIZE // 4)
+        return min(max(_STEPS_A_BLOCK // self.clock.steps, 64), BLOCK_SIZE // 4)
 
     @property
     def outputs(self) -> tuple[Output, ...]:
-        above = [Output("time_above_d", unit_of("time_above_d"))] if self.spec.lake.alert_level_m else []
-        return Output("max_level_m", "m"), Output("max_level_day", "d"), *above
+        outputs = (
+            Output("max_level_m", "m", label="highest lake level"),
+            Output("max_level_day", "d", label="day of the highest level"),
+            Output("time_above_d", "d", label="time above the alert level"),
+        )
+        return outputs if self.spec.lake.alert_level_m else outputs[:2]
 
     def evaluate(self, inputs: Samples) -> Mapping[str, FloatArray]:
         return blanked(*self._solve(inputs))
 
     def explain(self, inputs: Samples) -> Undefined | None:
         return first_cause(self._solve(inputs)[1])
+
+    def review(self, event: Samples) -> Sequence[Doubt]:
+        if self._solve(event)[1]:
+            return ()
+        finer = replace(self, clock=self.clock.finer())
+        return doubts_about(self.spec, self.events(event), finer.events(event))
 
     def _solve(self, inputs: Samples) -> tuple[dict[str, FloatArray], list[Fault]]:
         from relia_cli.hydrology.lake.balance import simulate
@@ -63,12 +77,13 @@ class LakeModel:
                     "Extend it to {:.4g} m at least.",
                 )
             )
+            initial = self.spec.lake.initial_level_m(inputs)
             faults.append(
                 Fault(
-                    balance.min_level_m < lowest - 1e-9,
-                    balance.min_level_m,
+                    initial < lowest,
+                    initial,
                     key,
-                    "the lake falls below the table",
+                    "the lake starts below the table",
                     "Extend it down to {:.4g} m.",
                 )
             )
@@ -92,6 +107,17 @@ class LakeModel:
             if wave and wave.duration_d
         ]
         return occurring(faults, inputs.size)
+
+    @cached_property
+    def _inflows_on_steps(self) -> dict[str, FloatArray]:
+        return {name: series.on(self.clock) for name, series in self.measured_inflows.items()}
+
+    @cached_property
+    def _measured_on_steps(self) -> dict[str, FloatArray]:
+        found: dict[str, FloatArray] = {}
+        for name, series in self.measured:
+            found[name] = found.get(name, 0) + series.on(self.clock)
+        return found
 
     def events(self, inputs: Samples) -> Events:
         def value(quantity: object, default: Any = 0.0) -> Any:
@@ -120,8 +146,8 @@ class LakeModel:
             forcing["wind_direction_rad"] = np.radians(value(storm.wind_direction_deg))
         return Events(
             inputs.size,
-            spec.simulation.steps,
-            60 * spec.simulation.step_min,
+            self.clock.steps,
+            self.clock.step_s,
             KM2 * value(lake.area_km2, 1.0),
             value(lake.initial_level_m),
             value(lake.target_level_m),
@@ -144,8 +170,8 @@ class LakeModel:
             alert_level_m=value(lake.alert_level_m, math.inf),
             area_table=self.area_table,
             measured_inflows=[
-                (value(spec.inflows[name].scale), series) for name, series in self.measured_inflows.items()
+                (value(spec.inflows[name].scale), series) for name, series in self._inflows_on_steps.items()
             ],
-            measured=self.measured,
+            measured=self._measured_on_steps,
             **forcing,
         )
