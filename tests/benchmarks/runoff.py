@@ -8,8 +8,8 @@ from relia_cli import run_study
 from relia_cli.hydrology.runoff import calibration, kernels
 from relia_cli.hydrology.runoff.episodes import Episode
 from relia_cli.hydrology.runoff.models import RunoffModel
-from relia_cli.kinds.gr3.floods import find_floods
-from relia_cli.kinds.gr3.record import read_record
+from relia_cli.kinds.gr3.build.floods import find_floods
+from relia_cli.kinds.gr3.build.record import read_record
 from relia_cli.kinds.gr3.spec import Gr3Study
 from relia_cli.study.context import Context
 from relia_cli.study.validation import validate

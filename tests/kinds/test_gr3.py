@@ -172,7 +172,10 @@ def test_events_listed_or_in_a_file_give_the_same_and_missing_rain_is_named():
         results(synthetic(rain=rain, events={"file": write("events.csv", f"start,end,role\n{rows}")}))
         == listed.results
     )
-    assert "more runoff than rain, so rain may be missing and stored as zero: 2002-01-01" in warned(listed)
+    assert (
+        "more runoff than rain, so rain may be missing and stored as zero, "
+        "or the flood is snowmelt: 2002-01-01" in warned(listed)
+    )
 
 
 def test_faults_in_the_record_name_their_place():

@@ -6,7 +6,7 @@ from relia_cli.errors import suggest
 from relia_cli.hydrology.runoff.comparison import Covariance
 from relia_cli.hydrology.runoff.models import RunoffModel
 from relia_cli.study.context import FileSpec
-from relia_cli.study.spec import Count, Invalid, Number, Spec, Study, Text, key, one_of
+from relia_cli.study.spec import Count, Invalid, Number, Spec, Study, Text, Usual, key, one_of
 
 MAX_EVENTS = 2_000
 _LONGEST_DELAY = 10_000
@@ -14,7 +14,12 @@ Span = tuple[Text, Text]
 
 
 class CatchmentSpec(Spec):
-    area_km2: Number = key("Converts mm to m³/s.", gt=0)
+    area_km2: Number = key(
+        "Converts mm to m³/s.",
+        gt=0,
+        label="catchment area",
+        usual=Usual(0.01, 1e6, too_high="If it is in m², divide by a million."),
+    )
 
 
 class DataSpec(FileSpec):
@@ -83,12 +88,24 @@ class Gr3Study(Study):
     )
     periods: PeriodsSpec | None = key("Calibrate and validate a continuous run.", None)
     objective: Literal["nse", "kge", "rmse"] = key("Of the continuous calibration.", "nse")
-    direct_share: Number = key("Share of the runoff that passes the routing store by.", 0.1, ge=0, lt=1)
+    direct_share: Number = key(
+        "Share of the runoff that passes the routing store by.",
+        0.1,
+        ge=0,
+        lt=1,
+        usual=Usual(highest=0.5, too_high="This is the smaller share, not that of the routing store."),
+    )
     warm_up_d: Number = key("The soil runs this long before each flood.", 365, ge=0, le=1e5)
     initial_soil_fill: Annotated[Number, Field(ge=0, le=1)] | None = key(
         "The soil's fill at the start, instead of a warm-up.", None
     )
-    gradient_step: Number = key("Central differences take this share of each parameter.", 0.05, gt=0, lt=1)
+    gradient_step: Number = key(
+        "Central differences take this share of each parameter.",
+        0.05,
+        gt=0,
+        lt=1,
+        usual=Usual(1e-5, 0.3, too_high="A long step no longer gives the gradient."),
+    )
     covariance: Covariance = key("Of the floods' parameters: as they are, on logarithms, or robust.", "plain")
     valid_nse: Number = key("A flood is valid where the global calibration reaches this NSE.", 0.5, le=1)
     tolerance: ToleranceSpec | None = key(

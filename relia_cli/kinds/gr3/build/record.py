@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relia_cli.display import number, percent
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems, under
 from relia_cli.hydrology.runoff.episodes import CONTINUOUS_FILL, Episode
-from relia_cli.kinds.gr3.spec import Gr3Study, Span
+from relia_cli.kinds.gr3.spec import Gr3Study
 from relia_cli.model import FloatArray
 from relia_cli.study.context import Context
 from relia_cli.tables.dates import iso
@@ -15,6 +17,8 @@ from relia_cli.tables.table import DataTable
 
 _STEPS_H = {"gr4j": 24, "gr4h": 1}
 _FEWEST_STEPS = 10
+_LEAST_RUNOFF_SHARE = 0.005
+_USUAL_MM_A_YEAR = {"rain": (60, 13_000), "potential evaporation": (80, 3_500)}
 
 
 @dataclass(frozen=True)
@@ -31,33 +35,6 @@ class Record:
 
     def steps_in(self, days: float) -> int:
         return round(days * 24 / self.step_h)
-
-    def span(self, span: Span) -> tuple[int, int]:
-        """The first and the last step from one time to another.
-
-        An end without a time of day takes that whole day.
-        """
-        times, moments = self.timeline.times, []
-        for index, text in enumerate(span):
-            try:
-                moments.append(self.timeline.moment(text))
-            except ValueError as error:
-                raise InputError(
-                    f"this {error}", "Write it as 2012-05-23 or 2012-05-23T18:00.", key=(index,)
-                ) from None
-        start, end = moments
-        if (
-            start < times[0].astype("datetime64[D]" if len(span[0]) <= 10 else "datetime64[s]")
-            or end > times[-1]
-            or end <= start
-        ):
-            fault = "ends before it starts" if end <= start else "lies outside the record"
-            raise InputError(
-                f"{span[0]} to {span[1]} {fault}",
-                f"The record runs from {self.time_of(0)} to {self.time_of(-1)}.",
-            )
-        end += np.timedelta64(86_399 if len(span[1]) <= 10 else 0, "s")
-        return int(np.searchsorted(times, start)), int(np.searchsorted(times, end, "right")) - 1
 
     def flood(self, first: int, last: int, study: Gr3Study) -> Episode:
         steps = slice(first, last + 1)
@@ -107,13 +84,33 @@ def read_record(study: Gr3Study, context: Context) -> Record:
             )
     problems.raise_any()
     (rain, evaporation, flow), to_m3s = columns, study.catchment.area_km2 / (3.6 * step_h)
-    is_seen = ~np.isnan(flow)
-    if flow[is_seen].sum() / to_m3s > rain[is_seen].sum():
-        context.warnings.append(
+    record = Record(ordered, step_h, rain, rain - evaporation, flow / to_m3s, to_m3s)
+    context.doubts += _implausible(record, evaporation)
+    return record
+
+
+def _implausible(record: Record, evaporation: FloatArray) -> list[Doubt]:
+    doubts, is_seen = [], ~np.isnan(record.flow)
+    runoff, rain = record.flow[is_seen].sum(), record.rain[is_seen].sum()
+    if runoff > rain:
+        text = (
             "Over the whole record more water runs off than rain falls. "
             "Check catchment.area_km2 and the units."
         )
-    return Record(ordered, step_h, rain, rain - evaporation, flow / to_m3s, to_m3s)
+        doubts.append(Doubt("runoff_without_rain", text))
+    elif runoff < _LEAST_RUNOFF_SHARE * rain:
+        text = f"Only {percent(runoff / rain)} of the rain runs off. Check catchment.area_km2 and the units."
+        doubts.append(Doubt("unusual_value", text))
+    year = record.steps_in(365.25)
+    for name, values in (("rain", record.rain), ("potential evaporation", evaporation)):
+        lowest, highest = _USUAL_MM_A_YEAR[name]
+        if len(values) >= year and (yearly := year * values.mean()) and not lowest <= yearly <= highest:
+            text = (
+                f"The {name} comes to {number(yearly, 'mm')} a year, which is unusual. "
+                "It must be in mm in each step."
+            )
+            doubts.append(Doubt("unusual_value", text))
+    return doubts
 
 
 def _even_step_h(table: DataTable, ordered: Timeline, model: str) -> float:

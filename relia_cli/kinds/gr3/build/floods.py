@@ -1,25 +1,29 @@
-"""The floods of a study: listed, read from a file, or found in the record."""
+"""The stretches of a record that are scored: periods, or floods that are listed or found."""
 
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems, under
 from relia_cli.hydrology.runoff.floods import largest_floods
-from relia_cli.kinds.gr3.record import Record
-from relia_cli.kinds.gr3.spec import MAX_EVENTS, DetectSpec, EventsSpec, Gr3Study
+from relia_cli.kinds.gr3.build.record import Record
+from relia_cli.kinds.gr3.spec import MAX_EVENTS, DetectSpec, EventsSpec, Gr3Study, PeriodsSpec, Span
+from relia_cli.model import FloatArray
 from relia_cli.study.context import Context
 from relia_cli.tables.dates import iso
+from relia_cli.tables.series import Timeline
 
 ROLES = ("calibration", "validation")
 _FLOODS_A_YEAR = 4
 _FEWEST_DETECTED = 12
 _CALIBRATION_SHARE = 0.6
+_SHORTEST_WARM_UP_D = 180
 
 
 @dataclass(frozen=True)
-class Flood:
+class Stretch:
     role: str
     first: int
     last: int
@@ -29,7 +33,66 @@ class Flood:
         return slice(self.first, self.last + 1)
 
 
-def find_floods(study: Gr3Study, record: Record, parameters: int, context: Context) -> list[Flood]:
+def find_periods(spec: PeriodsSpec | None, record: Record, context: Context) -> list[Stretch]:
+    periods = read_periods(spec, record.timeline, record.flow, context)
+    context.doubts += [
+        Doubt(
+            "short_warm_up",
+            f"The {period.role} period has little record before it as warm-up, "
+            "so its score suffers from the starting state. Let it start a year into the record.",
+        )
+        for period in periods
+        if period.first < record.steps_in(_SHORTEST_WARM_UP_D)
+    ]
+    return periods
+
+
+def read_periods(
+    spec: PeriodsSpec | None, timeline: Timeline, observed: FloatArray, context: Context
+) -> list[Stretch]:
+    problems, periods = Problems(), []
+    for role in (role for role in ROLES if getattr(spec, role, None)):
+        with problems.gather("periods", role):
+            periods.append(Stretch(role, *steps_of(timeline, getattr(spec, role))))
+            values = observed[periods[-1].steps]
+            if len(np.unique(values[~np.isnan(values)])) < 5:
+                raise InputError("this period has too few observed values that vary", "Choose another.")
+    problems.raise_any()
+    if len(periods) == 2 and periods[0].first <= periods[1].last and periods[1].first <= periods[0].last:
+        text = "The validation period overlaps the calibration period, so it is no independent test."
+        context.doubts.append(Doubt("overlapping_periods", text))
+    return periods
+
+
+def steps_of(timeline: Timeline, span: Span) -> tuple[int, int]:
+    """The first and the last step from one time to another.
+
+    An end without a time of day takes that whole day.
+    """
+    times, moments = timeline.times, []
+    for index, text in enumerate(span):
+        try:
+            moments.append(timeline.moment(text))
+        except ValueError as error:
+            raise InputError(
+                f"this {error}", "Write it as 2012-05-23 or 2012-05-23T18:00.", key=(index,)
+            ) from None
+    start, end = moments
+    if (
+        start < times[0].astype("datetime64[D]" if len(span[0]) <= 10 else "datetime64[s]")
+        or end > times[-1]
+        or end <= start
+    ):
+        fault = "ends before it starts" if end <= start else "lies outside the record"
+        raise InputError(
+            f"{span[0]} to {span[1]} {fault}",
+            f"The record runs from {' to '.join(iso(times[[0, -1]]))}.",
+        )
+    end += np.timedelta64(86_399 if len(span[1]) <= 10 else 0, "s")
+    return int(np.searchsorted(times, start)), int(np.searchsorted(times, end, "right")) - 1
+
+
+def find_floods(study: Gr3Study, record: Record, parameters: int, context: Context) -> list[Stretch]:
     spec = study.events or EventsSpec.model_validate({"detect": {}})
     with under("events"):
         if spec.detect:
@@ -47,12 +110,12 @@ def find_floods(study: Gr3Study, record: Record, parameters: int, context: Conte
                     f"Give at least {parameters + 1} of each, or a longer record.",
                     key=(role,) if spec.calibration is not None else (),
                 )
-    context.warnings += _doubts(floods, record)
+    context.doubts += _doubts(floods, record) + _cold_starts(floods, study, record)
     return floods
 
 
-def _checked(role: str, span: tuple[str, str], record: Record, parameters: int) -> Flood:
-    flood = Flood(role, *record.span(span))
+def _checked(role: str, span: tuple[str, str], record: Record, parameters: int) -> Stretch:
+    flood = Stretch(role, *steps_of(record.timeline, span))
     flow = record.flow[flood.steps]
     if (
         np.count_nonzero(~np.isnan(flow)) <= parameters + 1
@@ -67,7 +130,7 @@ def _checked(role: str, span: tuple[str, str], record: Record, parameters: int) 
     return flood
 
 
-def _listed(spec: EventsSpec, record: Record, parameters: int) -> list[Flood]:
+def _listed(spec: EventsSpec, record: Record, parameters: int) -> list[Stretch]:
     problems, floods = Problems(), []
     for role in ROLES:
         for index, span in enumerate(getattr(spec, role)):
@@ -77,7 +140,7 @@ def _listed(spec: EventsSpec, record: Record, parameters: int) -> list[Flood]:
     return floods
 
 
-def _from_file(spec: EventsSpec, record: Record, parameters: int, context: Context) -> list[Flood]:
+def _from_file(spec: EventsSpec, record: Record, parameters: int, context: Context) -> list[Stretch]:
     table, floods = context.table(spec), []
     if table.size > 2 * MAX_EVENTS:
         raise table.fault(
@@ -99,7 +162,7 @@ def _from_file(spec: EventsSpec, record: Record, parameters: int, context: Conte
     return floods
 
 
-def _detected(spec: DetectSpec, study: Gr3Study, record: Record, context: Context) -> list[Flood]:
+def _detected(spec: DetectSpec, study: Gr3Study, record: Record, context: Context) -> list[Stretch]:
     before = record.steps_in(spec.before_d) if spec.before_d else max(record.steps_in(2), 6)
     after = record.steps_in(spec.after_d) if spec.after_d else max(record.steps_in(5), 14)
     if before + after < 6:
@@ -119,11 +182,11 @@ def _detected(spec: DetectSpec, study: Gr3Study, record: Record, context: Contex
     if spec.count and len(spans) < count:
         context.warnings.append(f"The record holds only {len(spans)} separate floods, not {count}.")
     calibration = spec.calibration or round(_CALIBRATION_SHARE * len(spans))
-    return [Flood(ROLES[index >= calibration], *span) for index, span in enumerate(spans)]
+    return [Stretch(ROLES[index >= calibration], *span) for index, span in enumerate(spans)]
 
 
-def _doubts(floods: list[Flood], record: Record) -> list[str]:
-    def named(flood: Flood) -> str:
+def _doubts(floods: list[Stretch], record: Record) -> list[Doubt]:
+    def named(flood: Stretch) -> str:
         peak = flood.first + int(np.nanargmax(record.flow[flood.steps]))
         return f"{record.time_of(flood.first)} (peak on {record.time_of(peak)[:10]})"
 
@@ -131,14 +194,26 @@ def _doubts(floods: list[Flood], record: Record) -> list[str]:
     if dry := [
         flood for flood in floods if np.nansum(record.flow[flood.steps]) > record.rain[flood.steps].sum()
     ]:
-        doubts.append(
-            f"{len(dry)} event(s) have more runoff than rain, so rain may be missing and stored as zero: "
-            f"{', '.join(map(named, dry))}."
+        text = (
+            f"{len(dry)} event(s) have more runoff than rain, so rain may be missing and stored as zero, "
+            f"or the flood is snowmelt: {', '.join(map(named, dry))}."
         )
+        doubts.append(Doubt("runoff_without_rain", text))
     ordered = sorted(floods, key=lambda flood: flood.first)
     if shared := [later for earlier, later in pairwise(ordered) if later.first < earlier.last]:
-        doubts.append(
+        text = (
             "These events overlap the one before, so they are not independent: "
             f"{', '.join(map(named, shared))}."
         )
+        doubts.append(Doubt("overlapping_periods", text))
     return doubts
+
+
+def _cold_starts(floods: list[Stretch], study: Gr3Study, record: Record) -> list[Doubt]:
+    needed = record.steps_in(min(study.warm_up_d, _SHORTEST_WARM_UP_D))
+    early = [record.time_of(flood.first)[:10] for flood in floods if flood.first < needed]
+    text = (
+        f"These events have little record before them as warm-up, so the soil's wetness is a guess: "
+        f"{', '.join(early)}. Give a longer record, or initial_soil_fill."
+    )
+    return [Doubt("short_warm_up", text)] if early and study.initial_soil_fill is None else []
