@@ -5,7 +5,7 @@ from hydrogr._hydrogr import gr4j
 from scipy.optimize import differential_evolution
 
 from relia_cli import run_study
-from relia_cli.hydrology.runoff import calibration, kernels
+from relia_cli.hydrology.runoff import calibration, search
 from relia_cli.hydrology.runoff.episodes import Episode
 from relia_cli.hydrology.runoff.models import RunoffModel
 from relia_cli.kinds.gr3.build.floods import find_floods
@@ -44,14 +44,10 @@ def evolved_errors():
     study, context = validate(Gr3Study, example("coal-river")), Context(STUDIES)
     record = read_record(study, context)
     model, errors = RunoffModel.named("gr3", record.step_h), []
-    box = calibration.search_box(model)
     for flood in find_floods(study, record, 3, context):
         packed = calibration.pack(model, [record.flood(flood.first, flood.last, study)])
-        found = differential_evolution(
-            lambda point, own=packed: kernels.loss(kernels.from_unit(point, box), model.constants, own, 0),
-            [(0, 1)] * 3,
-            rng=0,
-        )
+        problem = calibration.search_of(model, packed, search.SQUARES)
+        found = differential_evolution(search.loss, [(0, 1)] * 3, (packed, problem), rng=0)
         errors.append(record.to_m3s * (found.fun / len(packed.observed)) ** 0.5)
     return np.array(errors)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relia_cli.hydrology.runoff.models import ROUTING, SOIL, RunoffModel
+from relia_cli.hydrology.runoff.models import DELAY, ROUTING, SOIL, RunoffModel
 from relia_cli.model import FloatArray
 
 CONTINUOUS_FILL = 0.3
@@ -26,22 +26,19 @@ class Episode:
         from relia_cli.hydrology.runoff.kernels import warm_up
 
         if isinstance(self.fill, np.ndarray):
-            return warm_up(self.fill, np.array(capacities), model.percolation_ratio)
+            fills = np.full(len(capacities), 0.5)
+            warm_up(self.fill, np.array(capacities), model.percolation_ratio, fills)
+            return fills
         return np.full(len(capacities), self.fill)
 
     def simulate(self, model: RunoffModel, parameters: FloatArray) -> FloatArray:
         """The flow for a row of parameters, or a row of flow for each of several."""
-        from relia_cli.hydrology.runoff.kernels import run, starting_store
+        from relia_cli.hydrology.runoff.kernels import run, starting_store, workspace
 
         slots = np.atleast_2d(model.in_kernel(parameters))
         flows = np.empty((len(slots), len(self.net_rain)))
+        work = workspace(len(self.net_rain), slots[:, DELAY].max())
         for x, fill, row in zip(slots, self.starting_fills(model, slots[:, SOIL]), flows, strict=True):
-            run(
-                x,
-                model.constants,
-                self.net_rain,
-                fill,
-                starting_store(self.first_flow, x[ROUTING], model.percolation_ratio),
-                row,
-            )
+            store = starting_store(self.first_flow, x[ROUTING], model.percolation_ratio)
+            run(x, model.constants, self.net_rain, fill, store, row, work)
         return flows.reshape(*np.shape(parameters)[:-1], -1)
