@@ -154,7 +154,7 @@ def test_a_lake_that_runs_dry_refills_from_its_bed(bed_km2, doubts):
     stored_hm3 = 9 * 0.9 * 0.0864
     expected = stored_hm3 if bed_km2 else (8 * stored_hm3) ** 0.5
     assert result.results["nominal"]["max_level_m"] == approx(expected, rel=1e-3)
-    assert "is empty on day" in warned(result) and doubted(result) == doubts
+    assert "stays empty" in warned(result) and doubted(result) == doubts
     assert result.tables["levels"].columns["outflow_m3s"] == approx(0, abs=1e-6)
 
 

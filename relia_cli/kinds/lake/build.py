@@ -7,10 +7,11 @@ import numpy as np
 from relia_cli.display import number
 from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems
+from relia_cli.kinds.extremes.build import Record, read_record
 from relia_cli.kinds.lake.model import KM2, LakeModel
 from relia_cli.kinds.lake.model.review import FINER
 from relia_cli.kinds.lake.model.series import Clock, Series
-from relia_cli.kinds.lake.spec import AreaSpec, LakeModelSpec
+from relia_cli.kinds.lake.spec import AreaSpec, LakeModelSpec, ObservedSpec
 from relia_cli.model import FloatArray
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
 from relia_cli.study.context import Context
@@ -21,6 +22,7 @@ from relia_cli.study.scope import Scope
 
 _STORM_SERIES = {"surge_m": "sea", "wind_speed_ms": "wind_speed", "wind_direction_deg": "wind_direction"}
 _YEAR_D = 366
+_STEP_COST_S = 1e-9
 _LARGEST_LAKE_KM2 = 400_000
 
 
@@ -43,7 +45,16 @@ def build_model(unbound: LakeModelSpec, scope: Scope) -> Guarded[LakeModel]:
                 measured.append((forcing, reader.read(series, is_angle=forcing == "wind_direction")))
     problems.raise_any()
     context.doubts += reader.unused() + _unused_keys(spec)
+    context.workload.seconds_per_run += clock.steps * _STEP_COST_S
     return scope.guard(LakeModel(spec, area_table, inflows, measured, clock))
+
+
+def read_observed(spec: ObservedSpec, context: Context) -> Record:
+    record = read_record(context.table(spec), spec, spec, context)
+    if record.unit not in ("", "m"):
+        text = f"The measured levels are in {record.unit}, but the model's are in m."
+        context.doubts.append(Doubt("unusual_value", text))
+    return record
 
 
 def overlong_events(model: LakeModel, exceedance: ExceedanceSpec | None) -> list[Doubt]:
