@@ -1,58 +1,54 @@
 """Runs the studies of one call in turn. One that fails does not stop the rest."""
 
-import hashlib
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from relia_cli.cli import inputs
-from relia_cli.cli.messages import error_lines, progress_bars, report_error, tell, worst
+from relia_cli.cli.call import Call
+from relia_cli.cli.messages import error_lines, report_error, tell, worst
 from relia_cli.cli.options import Options
-from relia_cli.cli.output import Output
+from relia_cli.cli.output import Output, Solved
+from relia_cli.cli.progress import shown_progress
+from relia_cli.display import Labels
+from relia_cli.doubts import about
 from relia_cli.engine.cache import Cache
 from relia_cli.engine.workers import Resources, Workers, available_cores
 from relia_cli.errors import InputError
+from relia_cli.host.kernel_cache import keep_kernels_in
 from relia_cli.report.junit import Suite, refuse_foreign_report, write_junit
-from relia_cli.result import Result
+from relia_cli.runner.portfolio.solving import Portfolio
+from relia_cli.runner.portfolio.summary import Summary
 from relia_cli.runner.run import Permissions, open_workers, prepare
 from relia_cli.runner.source import Source
+from relia_cli.study.workload import Workload
 
 _LARGEST_BATCH = 16
 
 
-@dataclass(frozen=True)
-class _Solved:
-    result: Result
-    exit_code: int
-    files: dict[str, Iterable[bytes]] = field(default_factory=dict)
-    is_whole: bool = True
-
-
 def run_all(studies: Sequence[str | None], options: Options) -> int:
     options = inputs.with_piped_data(studies, options)
-    names = inputs.result_names(studies, options)
-    is_portfolio = bool(options.each or options.sweeps)
-    if is_portfolio and len(studies) > 1:
-        raise InputError("--each and --sweep vary one study", "Name a single study.")
-    if options.columns and not is_portfolio:
+    if options.columns and not options.is_portfolio:
         raise InputError(
             "--column belongs to the table of --each or --sweep",
             "Use --format json to pick a value of one run.",
         )
     if options.junit:
         refuse_foreign_report(options.junit)
-    output, permissions = Output(options, is_one_of_many=len(studies) > 1), inputs.permissions_of(options)
+    output, call = Output(options, is_one_of_many=len(studies) > 1), Call(studies, options)
+    keep_kernels_in(options.cache_dir)
     codes, suites = [], []
-    with _workers(options, is_portfolio) as workers:
-        for study, name in zip(studies, names, strict=True):
+    with _workers(options) as workers:
+        for name in call.names:
             try:
-                source = inputs.load(study, options, permissions)
-                solved = (_solve_portfolio if is_portfolio else _solve)(source, permissions, workers, options)
-                output.deliver(name, solved.result, solved.files, is_whole=solved.is_whole)
-                is_in_doubt = options.strict and bool(solved.result.open_doubts)
-                codes.append(worst([solved.exit_code, int(is_in_doubt)]))
-                suites.append(Suite(name, solved.result.checks, solved.result.failures))
+                solved = _solve(call, name, _Run(options, workers, output.about(name)))
+                output.deliver(name, solved)
+                codes.append(worst([solved.exit_code, int(options.strict and bool(solved.open_doubts))]))
+                checks, failures = solved.result.checks, solved.result.failures
+                suites.append(
+                    Suite(name, checks, failures, solved.doubts, set(solved.open_doubts), options.strict)
+                )
             except Exception as error:
                 if options.debug:
                     traceback.print_exc()
@@ -65,47 +61,75 @@ def run_all(studies: Sequence[str | None], options: Options) -> int:
     return worst(codes)
 
 
-def _workers(options: Options, is_portfolio: bool) -> AbstractContextManager[Workers]:
-    if is_portfolio and options.scheduler is None:
+def _workers(options: Options) -> AbstractContextManager[Workers]:
+    if options.is_portfolio and options.scheduler is None:
         from relia_cli.engine.pool import process_workers
 
-        return process_workers(options.jobs)
+        return process_workers(options.jobs, options.cache_dir)
     return open_workers(options.jobs, options.scheduler)
 
 
-def _solve(source: Source, permissions: Permissions, workers: Workers, options: Options) -> _Solved:
-    prepared = prepare(source, permissions)
-    with progress_bars(options.quiet) as progress:
-        result = prepared.solve(Resources(workers, progress))
-    return _Solved(result, result.exit_code, is_whole=not result.failures)
+def _solve(call: Call, name: str, run: "_Run") -> Solved:
+    source, relayed = call.source(name), call.relay.files_for(name)
+    for need in call.relay.needs[name]:
+        run.tell("note", f"{need.file} comes from this run of {need.maker}.")
+    permissions = replace(call.permissions, supplied={**call.permissions.supplied, **relayed})
+    solved = (run.portfolio if run.options.is_portfolio else run.study)(source, permissions)
+    if solved.is_whole:
+        call.relay.keep(name, solved.result)
+    return solved
 
 
-def _solve_portfolio(source: Source, permissions: Permissions, workers: Workers, options: Options) -> _Solved:
-    from relia_cli.runner.portfolio import Portfolio, run_documents
-    from relia_cli.runner.variants import combinations, sweep_variants, table_variants
-    from relia_cli.tables.options import ReadOptions
+@dataclass(frozen=True)
+class _Run:
+    options: Options
+    workers: Workers
+    about: str
 
-    axes, warnings, hashes = [sweep_variants(sweep) for sweep in options.sweeps], list[str](), {}
-    if options.each:
-        file, content = inputs.read_argument(options.each)
-        rows, warnings = table_variants(
-            content, file, ReadOptions(decimal=options.decimal, may_have_footer=False)
+    def tell(self, level: str, text: str | None) -> None:
+        if text and not self.options.quiet:
+            tell(level, self.about + text)
+
+    def study(self, source: Source, permissions: Permissions) -> Solved:
+        prepared = prepare(source, permissions)
+        self._announce(prepared.context.workload)
+        if prepared.context.runs_user_code:
+            self.tell("warning", Cache(permissions.cache_dir).fault())
+        with shown_progress(self.options.quiet) as progress:
+            result = prepared.solve(Resources(self.workers, progress))
+        return Solved(result, result.exit_code, not result.failures, result.doubts, result.open_doubts)
+
+    def portfolio(self, source: Source, permissions: Permissions) -> Solved:
+        options, register = self.options, inputs.register_of(source, self.options)
+        variants = register.variants
+        portfolio = Portfolio(source, variants, permissions, ships_data=options.scheduler is not None)
+        if first := next(portfolio.valid_runs(), None):
+            for path in options.columns:
+                portfolio.check_path(path, first)
+            self._announce(portfolio.workload(first))
+        self.tell("warning", Cache(permissions.cache_dir).fault())
+        batch = min(_LARGEST_BATCH, 1 + len(variants) // (16 * (options.jobs or available_cores())))
+        with shown_progress(options.quiet) as progress:
+            outcomes, reused = portfolio.run(Resources(self.workers, progress), batch)
+        if reused:
+            self.tell(
+                "note", f"{reused:,} of {len(variants):,} runs were unchanged, and came from the cache."
+            )
+        runs = list(zip(variants, outcomes, strict=True))
+        summary = Summary(runs, options.columns, first.context.labels if first else Labels())
+        result = summary.result(source, register)
+        doubts = list(register.doubts)
+        open_doubts = [doubt for doubt in doubts if doubt in result.open_doubts]
+        for variant, outcome in runs:
+            doubts += (own := about(variant.name, outcome.doubts))
+            open_doubts += [doubt for doubt in own if doubt.code not in outcome.accepted]
+        codes = [outcome.exit_code for outcome in outcomes]
+        return Solved(
+            result, worst(codes), min(codes) < 2, doubts, open_doubts, {"runs.jsonl": summary.documents()}
         )
-        axes, hashes = [rows, *axes], {file: hashlib.sha256(content).hexdigest()}
-    variants = combinations(axes)
-    portfolio = Portfolio(
-        source, variants, permissions, options.columns, ships_data=options.scheduler is not None
-    )
-    batch = min(_LARGEST_BATCH, 1 + len(variants) // (16 * (options.jobs or available_cores())))
-    with progress_bars(options.quiet) as progress:
-        outcomes, reused = portfolio.run(Resources(workers, progress), batch)
-    if not options.quiet and (fault := Cache(permissions.cache_dir).fault()):
-        tell("warning", fault)
-    if reused and not options.quiet:
-        tell("note", f"{reused:,} of {len(variants):,} runs were unchanged, and came from the cache.")
-    return _Solved(
-        portfolio.summarise(outcomes, hashes, warnings),
-        worst(outcome.exit_code for outcome in outcomes),
-        {"runs.jsonl": run_documents(variants, outcomes)},
-        is_whole=any(outcome.exit_code < 2 for outcome in outcomes),
-    )
+
+    def _announce(self, workload: Workload) -> None:
+        if warning := workload.warning():
+            self.tell("warning", warning)
+        else:
+            self.tell("work", workload.statement())

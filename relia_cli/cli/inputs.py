@@ -12,10 +12,13 @@ from relia_cli.cli.options import Options
 from relia_cli.errors import InputError
 from relia_cli.host.folders import default_cache_dir
 from relia_cli.kinds import KINDS
+from relia_cli.runner.portfolio.register import read_register
+from relia_cli.runner.portfolio.variants import Register, combinations, sweep_variants
 from relia_cli.runner.run import Permissions, kind_of
 from relia_cli.runner.source import Source
 from relia_cli.study.context import read_bytes
 from relia_cli.study.overrides import parse_assignment
+from relia_cli.tables.options import ReadOptions
 
 STDIN = "-"
 
@@ -36,6 +39,8 @@ def result_names(studies: Sequence[str | None], options: Options) -> list[str]:
     """A folder name for each study. It comes from the file's name, never from text inside the study."""
     if [*studies, options.data, options.each].count(STDIN) > 1:
         raise InputError("standard input can be read only once", "Give - for one input only.")
+    if options.is_portfolio and len(studies) > 1:
+        raise InputError("--each and --sweep vary one study", "Name a single study.")
     paths = [Path("stdin" if study == STDIN else study or options.kind or "").absolute() for study in studies]
     stems = [path.stem.strip(". ") or "study" for path in paths]
     counts = Counter(stems)
@@ -100,6 +105,17 @@ def load(study: str | None, options: Options, permissions: Permissions) -> Sourc
         for key in _data_keys(kind.data_key, source):
             source = source.with_value(key, name, ("--data", None))
     return source
+
+
+def register_of(source: Source, options: Options) -> Register:
+    """The runs that --each and --sweep ask for."""
+    register, axes = Register(()), [sweep_variants(sweep) for sweep in options.sweeps]
+    if options.each:
+        file, content = read_argument(options.each)
+        reading = ReadOptions(decimal=options.decimal, may_have_footer=False)
+        register = read_register(content, file, reading, source)
+        axes.insert(0, list(register.variants))
+    return replace(register, variants=combinations(axes))
 
 
 def _data_keys(key: tuple[str, ...], source: Source) -> list[tuple[str, ...]]:

@@ -12,15 +12,15 @@ import click
 
 from relia_cli import __version__
 from relia_cli.cli import solving, tools
-from relia_cli.cli.messages import report_error
+from relia_cli.cli.messages import report_error, say
 
 _EXAMPLE = """\b
 Example:
   relia init ouiqui
   relia run ouiqui.yaml
 
-Exit codes: 0 done, 1 a check is false, 2 the study, data or call is wrong, 3 a computation failed,
-130 interrupted.
+Exit codes: 0 done; 1 a check is false, an answer is in doubt under --strict, or compared results differ;
+2 the study, data or call is wrong; 3 a computation failed; 130 interrupted.
 """
 
 
@@ -32,7 +32,7 @@ def relia() -> None:
     """Flood-risk studies from a YAML file."""
 
 
-for _command in (solving.run, *solving.KIND_COMMANDS, *tools.COMMANDS):
+for _command in (*solving.COMMANDS, *tools.COMMANDS):
     relia.add_command(_command)
 
 
@@ -41,8 +41,10 @@ def main() -> NoReturn:
     # the cores.
     for variable in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    # A cancelled CI job then cleans up as an interrupt does.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A cancelled CI job or a closed terminal then cleans up as an interrupt does. nohup still holds.
+    for name in ("SIGTERM", "SIGHUP", "SIGBREAK"):
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     # Imports make many objects and no garbage, so collecting less often shortens start-up.
@@ -58,7 +60,7 @@ def invoke(arguments: list[str]) -> int:
         error.show()
         return 2
     except (click.Abort, KeyboardInterrupt):
-        click.echo("interrupted", err=True)
+        say("interrupted")
         return 130
     except Exception as error:
         if "--debug" in arguments:

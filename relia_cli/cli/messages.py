@@ -1,23 +1,52 @@
 """What goes to the standard streams, besides results."""
 
+import errno
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import IO
 
 import click
 
 from relia_cli.display import printable
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, ReliaError
 
-_COLOURS = {"error": "red", "warning": "yellow"}
+_COLOURS = {"error": "red", "doubt": "magenta", "warning": "yellow"}
 
 
 def tell(level: str, text: str) -> None:
     colour = False if os.environ.get("NO_COLOR") else None
     label = click.style(f"{level}: ", fg=_COLOURS.get(level), bold=True)
-    with pipe_may_close(sys.stderr.fileno):
-        click.echo(label + printable(text), err=True, color=colour)
+    say(label + printable(text), colour)
+
+
+def say(line: str, colour: bool | None = None) -> None:
+    """A closed terminal or a full log must not cost the results."""
+    try:
+        click.echo(line, err=True, color=colour)
+    except OSError:
+        _discard(sys.stderr)
+
+
+def tell_doubts(doubts: Iterable[Doubt], about: str = "") -> None:
+    for doubt in doubts:
+        tell("doubt", f"{about}{doubt.text} [{doubt.code}]")
+
+
+def tell_strict(doubts: Iterable[Doubt], about: str = "") -> None:
+    """Why --strict fails."""
+    codes = ", ".join(dict.fromkeys(doubt.code for doubt in doubts))
+    tell(
+        "error",
+        f"{about}--strict allows no doubt: {codes}. Settle each, or list its code under accepted_doubts.",
+    )
+
+
+def tell_waiting(folder: Path) -> None:
+    tell("note", f"waiting for another run, which holds {folder}.")
 
 
 def error_lines(error: Exception) -> list[str]:
@@ -46,55 +75,40 @@ def worst(codes: Iterable[int]) -> int:
 
 
 @contextmanager
-def pipe_may_close(descriptor: Callable[[], int]) -> Iterator[None]:
-    """A reader that has seen enough, such as `head`, is no error."""
+def standard_output() -> Iterator[IO[str]]:
+    """A reader that has seen enough, such as `head`, is no error. A full disk is."""
     try:
-        yield
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor())
-
-
-def emit(chunks: Iterable[str]) -> bool:
-    """Write to standard output. False once nobody reads it."""
-    try:
-        with pipe_may_close(sys.stdout.fileno):
-            sys.stdout.writelines(chunks)
-            sys.stdout.flush()
-            return True
+        yield sys.stdout
+        sys.stdout.flush()
     except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _discard(sys.stdout)
+        # Windows calls a closed pipe an invalid argument.
+        if isinstance(error, BrokenPipeError) or (sys.platform == "win32" and error.errno == errno.EINVAL):
+            return
         raise InputError(
             f"standard output cannot be written: {(error.strerror or '').lower()}",
             "Make room, or send it elsewhere.",
         ) from None
+
+
+def _discard(stream: IO[str]) -> None:
+    """So that Python does not fail on what is still buffered when it exits."""
+    with suppress(OSError), Path(os.devnull).open("w") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
+
+
+def emit(chunks: Iterable[str]) -> bool:
+    """Write to standard output. False once nobody reads it."""
+    with standard_output() as stream:
+        stream.writelines(chunks)
+        stream.flush()
+        return True
     return False
-
-
-@contextmanager
-def progress_bars(quiet: bool) -> Iterator[Callable[[str, int, int | None], None]]:
-    """A bar on standard error, only where that is a terminal."""
-    if quiet or not sys.stderr.isatty():
-        yield lambda label, done, total: None
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
-
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        TextColumn("{task.completed:,.0f}"),
-        TimeElapsedColumn(),
-    )
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
-        task = bars.add_task("Solving", total=None)
-        yield lambda label, done, total: bars.update(
-            task, description=printable(label), completed=done, total=total
-        )
 
 
 def emit_grid(title: str, header: list[str], rows: Sequence[Sequence[str]]) -> None:
     from relia_cli.report.terminal import console_for, print_grid
     from relia_cli.result import Grid
 
-    with pipe_may_close(sys.stdout.fileno):
-        print_grid(console_for(sys.stdout), Grid(title, header, rows))
+    with standard_output() as stream:
+        print_grid(console_for(stream), Grid(title, header, rows))

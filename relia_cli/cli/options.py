@@ -1,6 +1,8 @@
 """Options that several commands share."""
 
-from collections.abc import Callable
+import glob
+import sys
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
@@ -36,9 +38,23 @@ class Options:
     quiet: bool = False
     debug: bool = False
 
+    @property
+    def is_portfolio(self) -> bool:
+        return bool(self.each or self.sweeps)
+
 
 def example(*lines: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  {line}" for line in lines)
+
+
+def expand_patterns(
+    context: click.Context, parameter: click.Parameter, names: Sequence[str]
+) -> tuple[str, ...]:
+    """The shells of Windows leave *.yaml to the program. Only here, since a * in --set multiplies."""
+    if sys.platform != "win32":
+        return tuple(names)
+    found = ((name, sorted(glob.glob(name.replace("[", "[[]")))) for name in names)  # noqa: PTH207
+    return tuple(path for name, paths in found for path in paths or [name])
 
 
 def combined(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -62,27 +78,7 @@ study_options = combined(
     click.option("--data", type=FILE, metavar="FILE", help="The study's main table; - reads standard input."),
     click.option("--allow-exec", is_flag=True, help="Let the study run its python and command steps."),
     click.option("--quiet", "-q", is_flag=True, help="Print no summary, progress or warnings."),
-    debug_option,
-)
-run_options = combined(
-    click.option(
-        "--out", type=FOLDER, metavar="DIR", help="Folder for the results.  [default: results/<study name>]"
-    ),
-    click.option(
-        "--format",
-        "output_format",
-        type=click.Choice(["text", "json", "csv"]),
-        default="text",
-        help="text prints a summary and writes files; json and csv print, and write files only with --out.",
-    ),
-    click.option("--table", metavar="NAME", help="The table to print as CSV.  [default: the main one]"),
-    click.option("--html", is_flag=True, help="Also write report.html and its figures."),
-    click.option(
-        "--junit", type=click.Path(path_type=Path, dir_okay=False), help="Write the checks as a JUnit report."
-    ),
     click.option("--strict", is_flag=True, help="Exit with 1 on a doubt that the study has not accepted."),
-    click.option("--seed", type=click.IntRange(0), metavar="N", help="Replace the study's seed."),
-    study_options,
     click.option(
         "--each",
         type=FILE,
@@ -102,6 +98,28 @@ run_options = combined(
         type=click.Choice(["point", "comma"]),
         help="Decimal mark of the --each table, where ambiguous.",
     ),
+    debug_option,
+)
+run_options = combined(
+    click.option(
+        "--out", type=FOLDER, metavar="DIR", help="Folder for the results.  [default: results/<study name>]"
+    ),
+    click.option(
+        "--format",
+        "output_format",
+        type=click.Choice(["text", "json", "csv"]),
+        default="text",
+        help="text prints a summary and writes files; json and csv print, and write files only with --out.",
+    ),
+    click.option("--table", metavar="NAME", help="The table to print as CSV.  [default: the main one]"),
+    click.option("--html", is_flag=True, help="Also write report.html and its figures."),
+    click.option(
+        "--junit",
+        type=click.Path(path_type=Path, dir_okay=False),
+        help="Write checks and doubts as a JUnit report.",
+    ),
+    click.option("--seed", type=click.IntRange(0), metavar="N", help="Replace the study's seed."),
+    study_options,
     click.option(
         "--jobs", "-j", type=click.IntRange(1, 1024), metavar="N", help="Workers.  [default: every core]"
     ),
@@ -110,7 +128,7 @@ run_options = combined(
         "--cache-dir",
         type=FOLDER,
         metavar="DIR",
-        help="Where finished runs are kept.  [default: the user's cache]",
+        help="Where finished runs and compiled kernels are kept.  [default: the user's cache]",
     ),
     click.option("--no-cache", is_flag=True, help="Neither use nor keep finished runs."),
 )

@@ -1,10 +1,10 @@
-"""`relia run`, and a subcommand for each kind."""
+"""The commands that take studies: `run`, one for each kind, and `validate`."""
 
 from typing import Any
 
 import click
 
-from relia_cli.cli.options import FILE, Options, example, run_options
+from relia_cli.cli.options import FILE, Options, example, expand_patterns, run_options, study_options
 from relia_cli.kinds import KINDS, Kind
 
 
@@ -15,12 +15,13 @@ from relia_cli.kinds import KINDS, Kind
         "relia run ouiqui.yaml --sweep dam.height_m=10,12,14",
     )
 )
-@click.argument("studies", nargs=-1, type=FILE, metavar="STUDY...")
+@click.argument("studies", nargs=-1, type=FILE, metavar="STUDY...", callback=expand_patterns)
 @run_options
 def run(studies: tuple[str, ...], **options: Any) -> int:
     """Validate studies, solve them and report.
 
-    A STUDY of - is read from standard input. Without one, the only study in this folder runs.
+    A STUDY of - is read from standard input. Without one, the only study in this folder runs. Studies
+    run in their order, and one may read a table from the results folder of an earlier one.
     """
     from relia_cli.cli.batch import run_all
     from relia_cli.cli.inputs import only_study_here
@@ -46,4 +47,17 @@ def _kind_command(kind: Kind) -> click.Command:
     return solve
 
 
-KIND_COMMANDS = [_kind_command(kind) for kind in KINDS.values()]
+@click.command(epilog=example("relia validate studies/*.yaml"))
+@click.argument("studies", nargs=-1, required=True, type=FILE, metavar="STUDY...", callback=expand_patterns)
+@study_options
+def validate(studies: tuple[str, ...], **options: Any) -> int:
+    """Find every error in studies and their data, without solving.
+
+    It also gives the number of model runs, and the doubts that are known before solving.
+    """
+    from relia_cli.cli.validation import validate_all
+
+    return validate_all(studies, Options(**options))
+
+
+COMMANDS = (run, *map(_kind_command, KINDS.values()), validate)

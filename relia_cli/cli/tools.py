@@ -2,45 +2,17 @@
 
 import json
 from pathlib import Path
-from typing import Any
 
 import click
 from click.shell_completion import get_completion_class
 
 from relia_cli.cli.inspect import inspect
-from relia_cli.cli.messages import emit, emit_grid, report_error, tell, worst
-from relia_cli.cli.options import FILE, FOLDER, Options, debug_option, example, study_options, text_or_json
+from relia_cli.cli.messages import emit, emit_grid, tell, tell_waiting
+from relia_cli.cli.options import FOLDER, debug_option, example, text_or_json
 from relia_cli.cli.schema import schema
 from relia_cli.display import printable
 
 _SHOWN_DIFFERENCES = 50
-
-
-@click.command(epilog=example("relia validate studies/*.yaml"))
-@click.argument("studies", nargs=-1, required=True, type=FILE, metavar="STUDY...")
-@study_options
-def validate(studies: tuple[str, ...], **given: Any) -> int:
-    """Find every error in studies and their data, without solving."""
-    from dataclasses import replace
-
-    from relia_cli.cli import inputs
-    from relia_cli.errors import InputError
-    from relia_cli.runner.run import prepare
-
-    options = Options(**given)
-    # Validating runs no step, so it needs no consent.
-    permissions, codes = replace(inputs.permissions_of(options), allow_exec=True, cache_dir=None), []
-    for study in studies:
-        try:
-            prepared = prepare(inputs.load(study, options, permissions), permissions)
-        except InputError as error:
-            codes.append(report_error(error))
-            continue
-        if not options.quiet:
-            for warning in dict.fromkeys(prepared.context.warnings):
-                tell("warning", warning)
-            emit([f"{printable(study)}: valid {prepared.study.kind} study\n"])
-    return worst(codes)
 
 
 def _example_names(context: click.Context, parameter: click.Parameter, typed: str) -> list[str]:
@@ -77,11 +49,14 @@ def init(name: str | None, out: Path, debug: bool) -> None:
 def report(folder: Path, debug: bool) -> None:
     """Write report.html from stored results, without solving again."""
     from relia_cli.report import html
-    from relia_cli.report.store import store
+    from relia_cli.report.formats import RESULT_FILE
+    from relia_cli.report.store import file_hash, store
     from relia_cli.report.stored import read_result
 
     html.require_extra()
-    store(folder, html.report_files(read_result(folder)), keep_others=True)
+    # The folder is not held while the figures are drawn, so another run may replace it meanwhile.
+    drawn = file_hash(file) if (file := folder / RESULT_FILE).is_file() else None
+    store(folder, html.report_files(read_result(folder)), beside=drawn, on_wait=tell_waiting)
     emit([f"{printable(str(folder / html.PAGE))}\n"])
 
 
@@ -148,4 +123,4 @@ def completion(context: click.Context, shell: str) -> None:
         emit([script(context.find_root().command, {}, "relia", "_RELIA_COMPLETE").source() + "\n"])
 
 
-COMMANDS = (validate, init, schema, inspect, report, compare, completion)
+COMMANDS = (init, schema, inspect, report, compare, completion)

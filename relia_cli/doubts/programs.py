@@ -1,2 +1,2 @@
 SUBJECT = "Programs"
-CODES: dict[str, str] = {}
+CODES = {"failed_run": "A program fails on the nominal or a design event, whose outputs are then stand-ins."}

@@ -1,23 +1,66 @@
 """Workers on a dask.distributed cluster."""
 
 import logging
+import pickle
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
 from relia_cli import __version__
-from relia_cli.engine.workers import Item, Outcome, Workers, in_order
+from relia_cli.engine.installation import code_fingerprint
+from relia_cli.engine.workers import Item, Outcome, Workers, caller_folder, in_order
 from relia_cli.errors import ComputationError, InputError, ReliaError, import_extra
 
 _CONNECT_TIMEOUT_S = 4
-_FIRST_WORKER_TIMEOUT_S = 60
+WORKER_TIMEOUT_S = 60.0
+_LOOK_EVERY_S = 2.0
 
 
-def _installed_version() -> str:
-    return __version__
+def _gate() -> Callable[..., tuple[bool, Any]]:
+    """What a worker is sent: it tells whether the worker has this very relia, and only then runs the task.
+
+    Each task passes it, since workers may join at any time. It is a closure, and tasks are bytes, so that
+    it travels whole and works where relia is another or is missing.
+    """
+    version, code = __version__, code_fingerprint()
+
+    def run_if_same(*work: Any) -> tuple[bool, Any]:
+        try:
+            import relia_cli
+            from relia_cli.engine import cluster, installation
+        except ImportError:
+            return False, None
+        is_same = relia_cli.__version__ == version and installation.code_fingerprint() == code
+        return is_same, cluster.run_task(*work) if is_same and work else None
+
+    return run_if_same
+
+
+_unpacked = lru_cache(2)(pickle.loads)
+
+
+def run_task(task: bytes, item: bytes, folder: str) -> Any:
+    token = caller_folder.set(folder)
+    try:
+        return _unpacked(task)(pickle.loads(item))
+    except ReliaError as error:
+        # Returned, so that the worker does not log the user's mistake as a crash.
+        return error
+    finally:
+        caller_folder.reset(token)
+
+
+def _other_version(worker: str) -> InputError:
+    return InputError(
+        f"{worker} does not have relia {__version__}, as installed here",
+        "Install the same version on every worker.",
+    )
 
 
 @dataclass(frozen=True)
@@ -26,40 +69,53 @@ class _Cluster:
 
     def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
         import distributed
+        from distributed.protocol.pickle import dumps
 
-        # The task holds the model and its data. It travels once, and the scheduler keeps it for a new worker.
-        shared = self.client.submit(_unchanged, _Opaque(task), key=f"relia-model-{uuid.uuid4().hex}")
-        ahead = 4 * max(sum(self.client.nthreads().values()), 1)
+        gate, folder = _gate(), str(Path.cwd())
 
         def submit(item: Item) -> Any:
-            return self.client.submit(_run, shared, _Opaque(item), key=f"relia-block-{uuid.uuid4().hex}")
+            key = f"relia-block-{uuid.uuid4().hex}"
+            return self.client.submit(gate, shared, dumps(item), folder, key=key)
 
         try:
-            for outcome in in_order(submit, items, ahead):
+            # The task holds the model and its data. It travels once, and is kept for a new worker.
+            shared = self.client.submit(bytes, dumps(task), key=f"relia-model-{uuid.uuid4().hex}")
+            ahead = 4 * max(sum(self.client.nthreads().values()), 1)
+            for is_same, outcome in in_order(submit, items, ahead, self._wait):
+                if not is_same:
+                    raise _other_version("a worker that joined the cluster")
                 if isinstance(outcome, ReliaError):
                     raise outcome
                 yield outcome
         except (distributed.KilledWorker, CancelledError, OSError) as error:
             raise ComputationError(f"the cluster could not finish the work: {error}") from None
+        except Exception:
+            # Dask has no one error for a scheduler that is gone.
+            if self.client.status != "running":
+                raise ComputationError(
+                    "the cluster could not finish the work: its scheduler is gone."
+                ) from None
+            raise
 
+    def _wait(self, future: Any) -> Any:
+        last_seen = time.monotonic()
+        while True:
+            with suppress(TimeoutError):
+                return future.result(timeout=min(_LOOK_EVERY_S, WORKER_TIMEOUT_S))
+            if future.done():
+                return future.result()
+            if self._has_workers():
+                last_seen = time.monotonic()
+            elif time.monotonic() - last_seen >= WORKER_TIMEOUT_S:
+                raise ComputationError(
+                    f"the cluster has had no worker for {WORKER_TIMEOUT_S:g} s. Start some with "
+                    "`dask worker ADDRESS`, and run the same command again."
+                )
 
-class _Opaque:
-    """Dask looks inside lists, tuples and dataclasses for tasks of its own; it leaves this alone."""
-
-    def __init__(self, content: Any) -> None:
-        self.content = content
-
-
-def _unchanged(value: Any) -> Any:
-    return value
-
-
-def _run(task: _Opaque, item: _Opaque) -> Any:
-    try:
-        return task.content(item.content)
-    except ReliaError as error:
-        # Returned, so that the worker does not log the user's mistake as a crash.
-        return error
+    def _has_workers(self) -> bool:
+        with suppress(OSError, AttributeError):
+            return bool(self.client.sync(self.client.scheduler.ncores, callback_timeout=_CONNECT_TIMEOUT_S))
+        return False
 
 
 @contextmanager
@@ -77,20 +133,18 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         _check_workers(client)
         yield _Cluster(client)
     finally:
-        client.close()
+        with suppress(OSError):
+            client.close()
 
 
 def _check_workers(client: Any) -> None:
     try:
-        client.wait_for_workers(1, timeout=_FIRST_WORKER_TIMEOUT_S)
+        client.wait_for_workers(1, timeout=WORKER_TIMEOUT_S)
     except TimeoutError:
         raise InputError(
-            f"no worker joined the scheduler within {_FIRST_WORKER_TIMEOUT_S} s",
+            f"no worker joined the scheduler within {WORKER_TIMEOUT_S:g} s",
             "Start some with `dask worker ADDRESS`.",
         ) from None
-    for worker, version in client.run(_installed_version, on_error="return").items():
-        if version != __version__ and not isinstance(version, OSError):
-            raise InputError(
-                f"the worker at {worker} does not have relia {__version__}",
-                "Install the same version on every worker.",
-            )
+    for worker, answer in client.run(_gate(), on_error="return").items():
+        if not isinstance(answer, OSError) and (isinstance(answer, Exception) or not answer[0]):
+            raise _other_version(f"the worker at {worker}")

@@ -1,40 +1,36 @@
 """A user's Python function as a model."""
 
-import importlib
 import inspect
 import sys
-import threading
 import traceback
+import uuid
 from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
-from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
-from types import ModuleType
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from relia_cli.display import assignments, unit_of
-from relia_cli.engine.cache import fingerprint
+from relia_cli.engine.namespaces import Namespace, entered
+from relia_cli.engine.study_files import StudyFiles
 from relia_cli.errors import ComputationError, InputError
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples
 
-# A user's code need not be safe for threads, and what it prints must stay out of the results.
-_ONE_AT_A_TIME = threading.Lock()
 _SCALAR_BLOCK = 256
 
 
 @dataclass(frozen=True)
 class PythonFunction:
     module: str
-    """A file's name where `source` is given, else an installed module."""
-    source: bytes | None
+    """A file's name, or that of a module."""
     function: str
-    folder: Path
+    files: StudyFiles
     inputs: tuple[str, ...]
     output_names: tuple[str, ...]
     is_vectorized: bool
+    token: str = field(default_factory=lambda: uuid.uuid4().hex)
+    """Tells this step from every other, so that each loads its code, and what that reads, afresh."""
 
     @property
     def outputs(self) -> tuple[Output, ...]:
@@ -48,8 +44,8 @@ class PythonFunction:
         return None
 
     def evaluate(self, inputs: Samples) -> Mapping[str, FloatArray]:
-        with _ONE_AT_A_TIME, redirect_stdout(sys.stderr), np.errstate(all="ignore"):
-            function = _load(self.module, self.source, self.function, self.folder, self.inputs)
+        with entered(self.token, self.files) as space, redirect_stdout(sys.stderr), np.errstate(all="ignore"):
+            function = self._load(space)
             if self.is_vectorized:
                 columns = self._call(
                     function, {name: inputs[name].copy() for name in self.inputs}, inputs.size
@@ -60,6 +56,21 @@ class PythonFunction:
                     [self._call(function, dict(zip(self.inputs, row, strict=True)), 1) for row in rows]
                 )
         return dict(zip(self.output_names, columns, strict=True))
+
+    def _load(self, space: Namespace) -> Callable[[dict[str, Any]], Any]:
+        try:
+            found = getattr(space.module(self.module), self.function)
+        except (Exception, SystemExit) as error:
+            raise InputError(
+                f"{self.module}:{self.function} cannot be loaded: {_describe(error, self.module)}",
+                "Correct the file or the name.",
+            ) from error
+        try:
+            # By name where the names fit, so that their order cannot be got wrong.
+            inspect.signature(found).bind(**dict.fromkeys(self.inputs))
+        except (TypeError, ValueError):
+            return lambda arguments: found(*arguments.values())
+        return lambda arguments: found(**arguments)
 
     def _call(self, function: Callable[..., Any], arguments: dict[str, Any], size: int) -> FloatArray:
         try:
@@ -97,29 +108,3 @@ def _describe(error: BaseException, file: str) -> str:
         frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename.endswith(file)
     ]
     return f"{type(error).__name__}: {error}" + (f" (line {lines[-1]})" if lines else "")
-
-
-@cache
-def _load(
-    name: str, source: bytes | None, function: str, folder: Path, inputs: tuple[str, ...]
-) -> Callable[[dict[str, Any]], Any]:
-    if str(folder) not in sys.path:
-        sys.path.append(str(folder))
-    try:
-        if source is None:
-            module = importlib.import_module(name)
-        else:
-            module = ModuleType(f"_study_{fingerprint(source, folder)[:16]}")
-            module.__file__, sys.modules[module.__name__] = str(folder / name), module
-            exec(compile(source, str(folder / name), "exec"), module.__dict__)
-        found = getattr(module, function)
-    except (Exception, SystemExit) as error:
-        raise InputError(
-            f"{name}:{function} cannot be loaded: {_describe(error, name)}", "Correct the file or the name."
-        ) from error
-    try:
-        # By name where the names fit, so that their order cannot be got wrong.
-        inspect.signature(found).bind(**dict.fromkeys(inputs))
-    except (TypeError, ValueError):
-        return lambda arguments: found(*arguments.values())
-    return lambda arguments: found(**arguments)

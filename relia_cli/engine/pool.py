@@ -3,15 +3,21 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 from relia_cli.engine import processes
 from relia_cli.engine.workers import InProcess, Item, Outcome, Workers, available_cores, in_order
 from relia_cli.errors import ComputationError
+from relia_cli.host.folders import away_from_here
+from relia_cli.host.kernel_cache import keep_kernels_in
+
+_MOST_ON_WINDOWS = 61
 
 
 @dataclass(frozen=True)
@@ -20,12 +26,23 @@ class _Processes:
     jobs: int
 
     def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        def submit(item: Item) -> Future[Outcome]:
+            # This may start a worker, which would import a signal.py from the folder that it starts in.
+            with away_from_here():
+                return self.pool.submit(task, item)
+
         try:
-            yield from in_order(lambda item: self.pool.submit(task, item), items, 4 * self.jobs)
+            yield from in_order(submit, items, 4 * self.jobs)
         except BrokenExecutor:
             raise ComputationError(
                 "a worker process died, perhaps for lack of memory. Try fewer --jobs."
             ) from None
+
+
+def _start_worker(folder: Path, cache_dir: Path | None) -> None:
+    os.chdir(folder)
+    keep_kernels_in(cache_dir)
+    _obey_parent_only()
 
 
 def _obey_parent_only() -> None:
@@ -50,13 +67,21 @@ def _obey_parent_only() -> None:
 
 
 @contextmanager
-def process_workers(jobs: int | None) -> Iterator[Workers]:
-    """For whole studies, whose Python parts would hold each other up in threads."""
+def process_workers(jobs: int | None, cache_dir: Path | None = None) -> Iterator[Workers]:
+    """For whole studies, whose Python parts would hold each other up in threads.
+
+    `cache_dir` is a cache that the user named.
+    """
     jobs = jobs or available_cores()
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     if jobs == 1:
         yield InProcess()
         return
-    with ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _obey_parent_only) as pool:
+    places = Path.cwd(), cache_dir
+    with away_from_here():
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, places)
+    with pool:
         try:
             yield _Processes(pool, jobs)
         except BaseException:

@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
@@ -16,6 +17,9 @@ Outcome = TypeVar("Outcome")
 
 Progress = Callable[[str, int, int | None], None]
 """Told what is being done, how much of it is done, and the total where that is known."""
+
+caller_folder: ContextVar[str | None] = ContextVar("caller_folder", default=None)
+"""On a worker of a cluster, the current folder of the relia that sent the task."""
 
 
 class Workers(Protocol):
@@ -45,7 +49,10 @@ def available_cores() -> int:
 
 
 def in_order(
-    submit: Callable[[Item], Future[Outcome]], items: Iterable[Item], ahead: int
+    submit: Callable[[Item], Future[Outcome]],
+    items: Iterable[Item],
+    ahead: int,
+    wait: Callable[[Future[Outcome]], Outcome] = Future.result,
 ) -> Iterator[Outcome]:
     """Keeps `ahead` items in flight, so that memory does not grow with their number."""
     pending: deque[Future[Outcome]] = deque()
@@ -53,9 +60,9 @@ def in_order(
         for item in items:
             pending.append(submit(item))
             if len(pending) >= ahead:
-                yield pending.popleft().result()
+                yield wait(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield wait(pending.popleft())
     finally:
         for future in pending:
             future.cancel()

@@ -1,12 +1,14 @@
-"""Checks as a JUnit report, which CI systems display."""
+"""Checks and doubts as a JUnit report, which CI systems display."""
 
 import json
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
 
 from relia_cli.display import printable
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError
 from relia_cli.report.store import write_file
 from relia_cli.result import Check
@@ -19,6 +21,10 @@ class Suite:
     name: str
     checks: Sequence[Check]
     errors: Sequence[str]
+    doubts: Sequence[Doubt] = ()
+    open_doubts: Collection[Doubt] = ()
+    is_strict: bool = False
+    """Whether a doubt that is not accepted fails; else its case is skipped."""
 
 
 def refuse_foreign_report(path: Path) -> None:
@@ -37,7 +43,7 @@ def refuse_foreign_report(path: Path) -> None:
 def write_junit(path: Path, suites: Sequence[Suite]) -> None:
     root = ElementTree.Element("testsuites", name="relia")
     root.extend(map(_element, suites))
-    for count in ("tests", "failures", "errors"):
+    for count in ("tests", "failures", "errors", "skipped"):
         root.set(count, str(sum(int(suite.attrib[count]) for suite in root)))
     ElementTree.indent(root)
     write_file(path, ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n")
@@ -50,6 +56,17 @@ def _element(suite: Suite) -> ElementTree.Element:
         case = ElementTree.SubElement(element, "testcase", classname=name, name=printable(check.check))
         if not check.passed:
             ElementTree.SubElement(case, "failure", message=f"found {json.dumps(check.found)}")
+    seen = Counter[str]()
+    for doubt in suite.doubts:
+        # CI systems merge cases of one name, and follow a case by its name from run to run.
+        seen[doubt.code] += 1
+        title = f"doubt: {doubt.code}" + f" ({seen[doubt.code]})" * (seen[doubt.code] > 1)
+        case = ElementTree.SubElement(element, "testcase", classname=name, name=title)
+        if doubt in suite.open_doubts:
+            verdict = "failure" if suite.is_strict else "skipped"
+            ElementTree.SubElement(case, verdict, message=printable(doubt.text))
+        else:
+            ElementTree.SubElement(case, "system-out").text = printable(f"Accepted: {doubt.text}")
     # The run itself is a case where it went wrong, or where there is nothing else to show.
     if suite.errors or not suite.checks:
         case = ElementTree.SubElement(element, "testcase", classname=name, name="run")
@@ -57,10 +74,7 @@ def _element(suite: Suite) -> ElementTree.Element:
             ElementTree.SubElement(case, "error", message=printable(suite.errors[0])).text = printable(
                 "\n".join(suite.errors)
             )
-    failures = sum(not check.passed for check in suite.checks)
-    element.attrib |= {
-        "tests": str(len(element)),
-        "failures": str(failures),
-        "errors": str(int(bool(suite.errors))),
-    }
+    element.set("tests", str(len(element)))
+    for count, verdict in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+        element.set(count, str(len(element.findall(f"testcase/{verdict}"))))
     return element

@@ -10,23 +10,34 @@ import json
 import os
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from relia_cli.errors import InputError
 from relia_cli.report.formats import RESULT_FILE
+from relia_cli.report.lock import locked
 
 MANIFEST = ".relia-files.json"
 _STAGED, _SET_ASIDE, _PLAN = ".relia-staged", ".relia-earlier", "plan.json"
+_IN_USE = (32, 33)
+"""Windows' codes for a file that another program has open."""
 
 
-def store(folder: Path, files: Mapping[str, Iterable[bytes]], *, keep_others: bool = False) -> None:
-    """Replace what relia wrote in `folder` by `files`; with `keep_others`, add to it."""
+def store(
+    folder: Path,
+    files: Mapping[str, Iterable[bytes]],
+    *,
+    beside: str | None = None,
+    on_wait: Callable[[Path], None] | None = None,
+) -> None:
+    """Replace what relia wrote in `folder` by `files`, or add them `beside` the result.json of that hash."""
     created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with opened(folder):
+        with opened(folder, on_wait):
+            if beside and file_hash(folder / RESULT_FILE) != beside:
+                raise InputError(f"another run has just replaced the results in {folder}", "Try again.")
             earlier = _own_files(folder)
             _refuse_foreign(folder, files, earlier)
             try:
@@ -34,22 +45,29 @@ def store(folder: Path, files: Mapping[str, Iterable[bytes]], *, keep_others: bo
                     name: _write(folder / _STAGED / name, chunks, bool(earlier))
                     for name, chunks in files.items()
                 }
-                hashes = earlier | hashes if keep_others else hashes
+                hashes = earlier | hashes if beside else hashes
                 _write(folder / _STAGED / MANIFEST, [json.dumps(hashes, indent=2).encode()], bool(earlier))
-                leaving = [name for name in earlier if name in files or not keep_others]
+                leaving = [name for name in earlier if name in files or not beside]
                 _swap(folder, [*leaving, MANIFEST], [*files, MANIFEST])
             finally:
                 _recover(folder)
     except OSError as error:
         raise InputError(
             f"the results cannot be written to {folder}: {(error.strerror or str(error)).lower()}",
-            "Earlier results are as they were. Make room or allow writing there, "
-            "or give another folder with --out.",
+            f"Earlier results are as they were. {_remedy(error)}, or give another folder with --out.",
         ) from None
     finally:
         for path in created:
             with suppress(OSError):
                 path.rmdir()
+
+
+def _remedy(error: OSError) -> str:
+    is_in_use = getattr(error, "winerror", None) in _IN_USE
+    if is_in_use or (sys.platform == "win32" and isinstance(error, PermissionError)):
+        name = Path(error.filename).name if error.filename else "its files"
+        return f"Close {name} in any program that has it open, such as Excel"
+    return "Allow writing there" if isinstance(error, PermissionError) else "Make room or allow writing there"
 
 
 def write_file(path: Path, content: bytes) -> None:
@@ -68,28 +86,11 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 @contextmanager
-def opened(folder: Path) -> Iterator[None]:
+def opened(folder: Path, on_wait: Callable[[Path], None] | None = None) -> Iterator[None]:
     """Hold the folder against other runs, with any unfinished swap undone."""
-    with _locked(folder):
+    with locked(folder, on_wait):
         _recover(folder)
         yield
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        # Some network file systems have no locks.
-        with suppress(OSError):
-            fcntl.flock(descriptor, fcntl.LOCK_EX)
-        yield
-    finally:
-        os.close(descriptor)
 
 
 def is_plain_name(name: str) -> bool:
@@ -99,6 +100,17 @@ def is_plain_name(name: str) -> bool:
 def file_hash(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def is_as_written(path: Path, digest: str) -> bool:
+    """Line ends aside, which git changes on Windows."""
+    if file_hash(path) == digest:
+        return True
+    found = hashlib.sha256()
+    with path.open("rb") as stream:
+        for line in stream:
+            found.update(line.replace(b"\r\n", b"\n"))
+    return found.hexdigest() == digest
 
 
 def recorded_hashes(folder: Path) -> dict[str, str] | None:
@@ -112,8 +124,10 @@ def _own_files(folder: Path) -> dict[str, str]:
     recorded = recorded_hashes(folder)
     names = list(recorded) if recorded is not None else _listed_in_result(folder)
     paths = [folder / name for name in names if is_plain_name(name)]
-    found = {path.name: file_hash(path) for path in paths if path.is_file() and not path.is_symlink()}
-    return {name: digest for name, digest in found.items() if recorded is None or recorded[name] == digest}
+    paths = [path for path in paths if path.is_file() and not path.is_symlink()]
+    if recorded is None:
+        return {path.name: file_hash(path) for path in paths}
+    return {path.name: recorded[path.name] for path in paths if is_as_written(path, recorded[path.name])}
 
 
 def _listed_in_result(folder: Path) -> list[str]:
@@ -168,12 +182,22 @@ def _recover(folder: Path) -> None:
     """Undo a swap whose plan is still there, and clear away what is left. Safe to cut short and repeat."""
     staged, aside = folder / _STAGED, folder / _SET_ASIDE
     if (aside / _PLAN).is_file() and not (aside.is_symlink() or staged.is_symlink()):
-        for name in filter(is_plain_name, json.loads((aside / _PLAN).read_bytes())):
-            if not (staged / name).exists():
+        for name in _planned(aside / _PLAN):
+            if staged.is_dir() and not (staged / name).exists() and (folder / name).is_file():
                 (folder / name).rename(staged / name)
         for path in sorted(aside.iterdir(), key=lambda path: path.name == RESULT_FILE):
             if path.name != _PLAN:
                 path.rename(folder / path.name)
         (aside / _PLAN).unlink()
     for leftover in (aside, staged):
+        # A link in a folder that someone sent would lead the next files elsewhere.
+        if leftover.is_symlink():
+            with suppress(OSError):
+                leftover.unlink()
         shutil.rmtree(leftover, ignore_errors=True)
+
+
+def _planned(plan: Path) -> list[str]:
+    with suppress(ValueError, TypeError):
+        return list(filter(is_plain_name, json.loads(plan.read_bytes())))
+    return []

@@ -12,8 +12,8 @@ from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError
 from relia_cli.figures import Figure
 from relia_cli.report.formats import RESULT_FILE, unguarded
-from relia_cli.report.store import file_hash, is_plain_name, opened, recorded_hashes
-from relia_cli.result import FORMAT, Cells, Check, Grid, Result, Sentence, Table
+from relia_cli.report.store import is_as_written, is_plain_name, opened, recorded_hashes
+from relia_cli.result import FORMAT, Cells, Check, Grid, Input, Result, Sentence, Table
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, csv.Error)
 
@@ -73,7 +73,8 @@ def _to_result(document: dict[str, Any], tables: dict[str, Table]) -> Result:
         summary=TypeAdapter(list[Sentence | Grid]).validate_python(document["summary"]),
         figures=TypeAdapter(list[Figure]).validate_python(document["figures"]),
         tables=tables,
-        # Results of 1.0.0 have neither.
+        # Results of 1.0.0 have none of these three.
+        inputs=TypeAdapter(list[Input]).validate_python(document.get("inputs", [])),
         doubts=TypeAdapter(list[Doubt]).validate_python(document.get("doubts", [])),
         limits=texts.validate_python(document.get("limits", [])),
         **{
@@ -104,10 +105,9 @@ def _read_table(folder: Path, entry: dict[str, Any]) -> Table:
     path = folder / entry["file"]
     if not is_plain_name(entry["file"]) or not path.is_file():
         raise _damaged(path, "this table is missing")
-    digest = file_hash(path)
-    if (recorded_hashes(folder) or {}).get(path.name, digest) != digest:
+    if (digest := (recorded_hashes(folder) or {}).get(path.name)) and not is_as_written(path, digest):
         raise _damaged(path, "this table has changed since relia wrote it")
-    with path.open(encoding="utf-8", newline="") as stream:
+    with path.open(encoding="utf-8") as stream:
         _, *rows = csv.reader(stream)
     names = [column["name"] for column in entry["columns"]]
     if len(rows) != entry["rows"] or any(len(row) != len(names) for row in rows):

@@ -1,5 +1,7 @@
 """How much work a study asks for, known before any of it is done."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 _HUGE_RUNS = 1e9
@@ -15,19 +17,23 @@ class Workload:
     seconds_per_run: float = 0.0
     """Roughly the least that one run takes on one core. Each model of a chain adds its own."""
 
-    def statement(self, repeats: int = 1) -> str | None:
-        """The number of runs in words, for a study that is solved `repeats` times."""
-        certain, further = (repeats * sum(runs.values()) for runs in (self.certain, self.at_most))
-        if not further:
-            return f"{certain:,} model runs" if certain else None
-        return (
-            f"{certain:,} model runs, and at most {further:,} more"
-            if certain
-            else f"at most {further:,} model runs"
-        )
+    @classmethod
+    def total(cls, parts: Iterable["Workload"]) -> "Workload":
+        certain, at_most, seconds = Counter[str](), Counter[str](), 0.0
+        for part in parts:
+            certain.update(part.certain)
+            at_most.update(part.at_most)
+            seconds += sum(part.certain.values()) * part.seconds_per_run
+        return cls(certain, at_most, seconds / max(certain.total(), 1))
 
-    def warning(self, repeats: int = 1) -> str | None:
-        runs = repeats * sum(self.certain.values())
+    def statement(self) -> str | None:
+        certain, further = sum(self.certain.values()), sum(self.at_most.values())
+        if not certain:
+            return f"at most {further:,} model runs" if further else None
+        return f"{certain:,} model runs" + f", and at most {further:,} more" * bool(further)
+
+    def warning(self) -> str | None:
+        runs = sum(self.certain.values())
         seconds = runs * self.seconds_per_run
         if runs < _HUGE_RUNS and seconds < _HUGE_S:
             return None

@@ -100,3 +100,61 @@ def test_compare_exits_with_1_when_results_have_moved(relia):
     assert relia("compare", "a", "a", "--tables").code == 0
     assert relia("compare", "a", "b", "--tolerance", 0.01).code == 0
     assert relia("compare", "a", "absent").code == 2
+
+
+@pytest.fixture
+def each(relia):
+    study = {"kind": "custom", "variables": {"crest_m": 1, "k": 1}, "steps": [{"formulas": {"y": "crest_m"}}]}
+    return lambda table, *options: relia(
+        "run", write("s.yaml", study), "--each", write("d.csv", table), "--jobs=1", *options
+    )
+
+
+@pytest.mark.parametrize(
+    ("last", "is_kept"),
+    [
+        ("Total,,5", False),
+        ("Mean,3,", False),
+        ("Somme,6,3", False),
+        (",6,3", False),
+        ("Somme,5,7", True),
+        (",5,7", True),
+    ],
+)
+def test_a_row_of_totals_is_left_out_and_a_river_of_that_name_is_not(each, last, is_kept):
+    call = each(f"name,variables.crest_m,variables.k\na,2,1\nb,4,2\n{last}\n", "--format=csv")
+    assert len(rows(call)) == 2 + is_kept and ("row of totals" in call.err) != is_kept
+
+
+def test_columns_that_are_no_keys_are_carried_along(each):
+    call = each(
+        "id,name,river,status,No. of gates,variables.crest_m\n007,a,Alder,built,2,3\n", "--format=csv"
+    )
+    [row] = rows(call)
+    assert [row[name] for name in ("id", "river", "given_status", "status")] == [
+        "007",
+        "Alder",
+        "built",
+        "done",
+    ]
+    assert call.code == 0 and "only copied" in call.err
+
+
+@pytest.mark.parametrize("column", ["crest_m", "Crest (m)", "variables_crest_m", "variabels.crest_m", "Seed"])
+def test_a_near_miss_of_a_key_is_an_error(each, column):
+    call = each(f"name,variables.k,{column}\na,1,3\n")
+    assert call.code == 2 and "Did you mean" in call.err
+
+
+def test_a_mistyped_column_is_refused_before_anything_runs(each, relia, monkeypatch):
+    monkeypatch.delattr("relia_cli.runner.run.Prepared.solve")
+    for call in (
+        each("variables.k\n1\n", "--column=nominl.y"),
+        relia("validate", "s.yaml", "--column=nominl.y"),
+    ):
+        assert call.code == 2 and "Did you mean nominal?" in call.err
+
+
+def test_the_summary_speaks_in_labels(each):
+    call = each("name,variables.k\na,1\n", "--sweep=variables.crest_m=2", "--set=labels={y: freeboard}")
+    assert "a, crest 2 m" in call.out and "freeboard" in call.out and "_" not in call.out

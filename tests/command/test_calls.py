@@ -85,7 +85,7 @@ def test_a_study_comes_from_a_pipe_and_a_closed_pipe_is_no_error():
     write("s.yaml", CLAIR | {"simulation": {"duration_h": 20, "step_s": 1}})
     done = shell("cat s.yaml | relia run - --table hydrographs | head -n 2")
     assert (done.returncode, len(done.stdout.splitlines())) == (0, 2)
-    assert all(line.startswith("warning: empirical") for line in done.stderr.splitlines())
+    assert all(line.startswith(("warning: ", "doubt: ")) for line in done.stderr.splitlines())
 
 
 def test_an_interrupt_exits_with_130_and_leaves_no_results():
