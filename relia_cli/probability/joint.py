@@ -10,13 +10,15 @@ import numpy as np
 
 from relia_cli.errors import InputError
 from relia_cli.model import FloatArray, Samples
+from relia_cli.probability.copulas import Copula
 from relia_cli.probability.dependence import cholesky_factor, linear_correlation
 from relia_cli.probability.designs import sobol
-from relia_cli.probability.distributions import Law, Moments, make_law
+from relia_cli.probability.distributions import Discrete, Law, Moments, make_law
 from relia_cli.probability.distributions.law import weighted_moments
 from relia_cli.probability.formula import Formula
 
 _MOMENT_SAMPLES = 2**18
+_SLOPE_STEP = 1e-5
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,14 @@ class RandomVariable:
     group: str = ""
     """Variables of one group count as one input of a sensitivity analysis."""
 
+    @property
+    def is_discrete(self) -> bool:
+        return (
+            self.law.dist == "discrete"
+            if isinstance(self.law, ConditionalLaw)
+            else isinstance(self.law, Discrete)
+        )
+
     def law_given(self, values: Mapping[str, Any]) -> Law:
         return self.law.given(values) if isinstance(self.law, ConditionalLaw) else self.law
 
@@ -69,6 +79,8 @@ class Joint:
 
     variables: Mapping[str, Variable]
     normal_correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
+    copulas: tuple[Copula, ...] = ()
+    """Each after the one that draws its first variable. A second variable is in no correlation."""
 
     @cached_property
     def random(self) -> dict[str, RandomVariable]:
@@ -84,9 +96,41 @@ class Joint:
         """L such that the normal scores are L u; None for independent variables."""
         return cholesky_factor(self._matrix(self.normal_correlations)) if self.normal_correlations else None
 
+    @cached_property
+    def dependent_pairs(self) -> list[tuple[str, str]]:
+        """The random variables that a correlation, a copula or a conditional law ties together."""
+        return [
+            *(pair for pair, value in self.normal_correlations.items() if value),
+            *((copula.first, copula.second) for copula in self.copulas),
+            *(
+                (source, name)
+                for name, item in self.random.items()
+                if isinstance(item.law, ConditionalLaw)
+                for source in self.sources(name)
+                if source != name
+            ),
+        ]
+
+    def scores(self, u: FloatArray) -> FloatArray:
+        """Each variable's own normal score, at independent standard normals."""
+        scores = u if self.cholesky is None else (self.cholesky @ u.T).T
+        if self.copulas:
+            scores, order = np.array(scores, dtype=float, order="F"), list(self.random)
+            for copula in self.copulas:
+                first, second = order.index(copula.first), order.index(copula.second)
+                scores[:, second] = copula.second_scores(scores[:, first], scores[:, second])
+        return scores
+
+    def score_slopes(self, point: FloatArray) -> FloatArray:
+        """The derivatives of the scores by u, a row for each score: `cholesky`, where there is no copula."""
+        if not self.copulas:
+            return np.eye(self.dimension) if self.cholesky is None else self.cholesky
+        steps = _SLOPE_STEP * np.eye(self.dimension)
+        return (self.scores(point + steps) - self.scores(point - steps)).T / (2 * _SLOPE_STEP)
+
     def from_normal(self, u: FloatArray) -> Samples:
         """The variables at independent standard normals, one row of `u` for each sample."""
-        return self.from_scores(u if self.cholesky is None else (self.cholesky @ u.T).T)
+        return self.from_scores(self.scores(u))
 
     def from_scores(self, scores: FloatArray) -> Samples:
         """The variables at their own normal scores, with no correlation applied."""
@@ -121,7 +165,7 @@ class Joint:
                     "which is a random field or too heavy in its tail",
                     "Choose a sampling method.",
                 )
-        if len(laws) < self.dimension:
+        if len(laws) < self.dimension or self.copulas:
             return self._sampled_moments()
         linear = {
             (first, second): linear_correlation(laws[first], laws[second], normal)
@@ -130,7 +174,7 @@ class Joint:
         return [law.moments() for law in laws.values()], self._matrix(linear)
 
     def _sampled_moments(self) -> tuple[list[Moments], FloatArray]:
-        """For conditional laws, whose moments have no closed form. It costs no run of a model."""
+        """For conditional laws and copulas, whose moments have no closed form. It costs no run of a model."""
         samples = self.from_normal(next(sobol([_MOMENT_SAMPLES], self.dimension, np.random.default_rng(0))))
         columns = np.array([samples[name] for name in self.random])
         columns = columns[:, np.isfinite(columns).all(axis=0)]

@@ -29,15 +29,8 @@ class Surface:
         scale = spread / _relevance((points - centre) / spread, values)
         nodes = (points - centre) / scale
         is_quadratic = count >= _POINTS_PER_TERM * (dimension + 1) * (dimension + 2) / 2
-        terms = _terms(nodes, is_quadratic)
-        # The tiny diagonal keeps repeated points, and terms that a discrete input makes equal, solvable.
-        system = np.block(
-            [
-                [_cubes(nodes, nodes) + _SMOOTHING * np.eye(count), terms],
-                [terms.T, -1e-12 * np.eye(terms.shape[1])],
-            ]
-        )
-        weights = np.linalg.solve(system, np.concatenate([values, np.zeros(terms.shape[1])]))
+        system = _system(nodes, is_quadratic)
+        weights = np.linalg.solve(system, np.concatenate([values, np.zeros(len(system) - count)]))
         return cls(centre, scale, nodes, is_quadratic, weights[:count], weights[count:])
 
     def __call__(self, points: FloatArray) -> FloatArray:
@@ -50,6 +43,18 @@ class Surface:
                 for chunk in chunks
             ]
         )
+
+    def left_out_errors(self) -> FloatArray:
+        """At each node, the error of the surface through all the others (Rippa 1999)."""
+        diagonal = np.linalg.inv(_system(self.nodes, self.is_quadratic)).diagonal()
+        return np.asarray(-self.radial / diagonal[: len(self.nodes)])
+
+
+def _system(nodes: FloatArray, is_quadratic: bool) -> FloatArray:
+    terms = _terms(nodes, is_quadratic)
+    # The tiny diagonal keeps repeated points, and terms that a discrete input makes equal, solvable.
+    cubes = _cubes(nodes, nodes) + _SMOOTHING * np.eye(len(nodes))
+    return np.block([[cubes, terms], [terms.T, -1e-12 * np.eye(terms.shape[1])]])
 
 
 def _relevance(points: FloatArray, values: FloatArray) -> FloatArray:

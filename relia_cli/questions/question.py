@@ -4,8 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+from numpy.typing import NDArray
+
 from relia_cli.display import Labels, assignments, number, unit_of
 from relia_cli.engine.experiment import Experiment
+from relia_cli.engine.program import FAILED_OUTPUT
 from relia_cli.errors import InputError, Problem, suggest
 from relia_cli.model import Model, Output, Samples, Undefined
 from relia_cli.probability.joint import Joint
@@ -60,6 +64,12 @@ class Subject:
         ]
         if problems:
             raise InputError.of(problems)
+
+
+def stand_ins(outputs: Samples) -> NDArray[np.bool_]:
+    """The runs in which a program failed, and whose outputs are those of `on_failure`."""
+    flags = [column == 1 for name, column in outputs.columns.items() if name.endswith(FAILED_OUTPUT)]
+    return np.asarray(np.any([np.zeros(outputs.size, dtype=bool), *flags], axis=0))
 
 
 def random_inputs(experiment: Experiment, sample: Samples) -> str:

@@ -1,6 +1,7 @@
 """The keys of every study that has a model: its variables and its questions."""
 
 from relia_cli.probability.dependence import Measure
+from relia_cli.questions.copula_spec import CopulaSpec
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
 from relia_cli.questions.reliability.spec import ReliabilitySpec
 from relia_cli.questions.sensitivity.spec import SensitivitySpec
@@ -20,7 +21,8 @@ class ModelStudy(Study):
     correlation_measure: Measure = key(
         "Whether correlations are linear, of ranks, or of the normal scores.", "pearson"
     )
-    surrogate: SurrogateSpec | None = key("Ask the questions of a response surface, for a slow model.", None)
+    copulas: list[CopulaSpec] = key("Pairs of variables whose extremes may come together.", [])
+    surrogate: SurrogateSpec | None = key("Ask the questions of a fit to a few runs, for a slow model.", None)
     uncertainty: UncertaintySpec | None = key("How widely do the outputs spread?", None)
     sensitivity: SensitivitySpec | None = key("Which input matters?", None)
     reliability: ReliabilitySpec | None = key("How likely is failure?", None)

@@ -26,6 +26,18 @@ class Shares:
     interactions_interval: Interval
 
 
+def widened(interval: Interval, error: float) -> Interval:
+    """The interval of a surrogate's share, for the model from which it errs by `error` sds.
+
+    A share is the squared sine of an angle in the space of functions, which that error turns by at most
+    asin(error).
+    """
+    turn = math.asin(min(error, 1.0))
+    lower, upper = (math.asin(math.sqrt(min(max(end, 0.0), 1.0))) for end in interval)
+    lower, upper = math.sin(max(lower - turn, 0.0)) ** 2, math.sin(min(upper + turn, math.pi / 2)) ** 2
+    return (min(lower, interval[0]), max(upper, interval[1])) if error else interval
+
+
 def matrices(normals: FloatArray, groups: Sequence[Sequence[int]]) -> list[FloatArray]:
     """A, B, and for each group A with that group's columns from B. `normals` holds A and B side by side."""
     first, second = np.hsplit(normals, 2)

@@ -1,8 +1,10 @@
 """Runs the designs of a sensitivity analysis, and gives each input its measures."""
 
+import itertools
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import Annotated
 
 import numpy as np
 
@@ -12,13 +14,19 @@ from relia_cli.model import BLOCK_SIZE, FloatArray, Samples, only
 from relia_cli.probability import designs
 from relia_cli.probability.distributions import Law
 from relia_cli.probability.distributions.law import Truncated
-from relia_cli.probability.sensitivity import morris, sobol
+from relia_cli.probability.sensitivity import morris, shapley, sobol
 from relia_cli.probability.sensitivity.morris import Effects
+from relia_cli.probability.sensitivity.redrawing import MATCHING_ERROR, Redrawing
 from relia_cli.questions.question import undefined_message
 from relia_cli.questions.sensitivity.spec import SensitivitySpec
-from relia_cli.typed import Interval, OutputName, internal, optional
+from relia_cli.questions.surrogate.model import Surrogate
+from relia_cli.typed import Among, Interval, OutputName, internal, optional
+
+Factor = Annotated[str, Among("factor")]
+"""An uncertain input, or a group of them."""
 
 _WIDE_INTERVAL = 0.2
+_FEWEST_BEHIND_VARIANCE = 15
 
 
 @dataclass(frozen=True)
@@ -58,20 +66,32 @@ class Remarks:
     """Why a method's results for an output are null or rough."""
 
     infinite: list[str]
-    constant: list[str]
-    widths: dict[str, float]
+    constant: list[str] = field(default_factory=list)
+    widths: dict[str, float] = field(default_factory=dict)
     """The widest interval of each output whose shares are too rough to rank by."""
+    sparse: list[str] = field(default_factory=list)
+    """The outputs whose variance comes from so few samples that the intervals cannot be trusted."""
+
+    def judge(self, name: str, plain: FloatArray, intervals: list[tuple[float, float]]) -> None:
+        """`plain` holds the output at independent samples."""
+        squares = np.square((plain - plain.mean()) / (np.ptp(plain) or 1))
+        if (widest := max(upper - lower for lower, upper in intervals)) > _WIDE_INTERVAL:
+            self.widths[name] = widest
+        elif squares.sum() ** 2 <= _FEWEST_BEHIND_VARIANCE * np.square(squares).sum():
+            self.sparse.append(name)
 
 
 @dataclass(frozen=True)
 class Sensitivity:
-    sobol: dict[OutputName, dict[str, Indices]] | None = optional()
+    sobol: dict[OutputName, dict[Factor, Indices]] | None = optional()
     """Sobol's shares of each input or group."""
     interactions: dict[OutputName, Share | None] | None = optional()
     """What the first-order shares leave of the variance."""
-    morris: dict[OutputName, dict[str, Effects] | None] | None = optional()
+    shapley: dict[OutputName, dict[Factor, Share] | None] | None = optional()
+    """Shapley's shares of each input or group, which sum to 1."""
+    morris: dict[OutputName, dict[Factor, Effects] | None] | None = optional()
     """The elementary effects of each input or group."""
-    oat: dict[OutputName, dict[str, Swing]] | None = optional()
+    oat: dict[OutputName, dict[Factor, Swing]] | None = optional()
     """The output with one input changed at a time."""
     oat_nominal: dict[OutputName, float | None] | None = optional()
     """The output with every input nominal."""
@@ -86,6 +106,12 @@ class _Bench:
     experiment: Experiment
     outputs: list[str]
     groups: dict[str, list[int]]
+
+    def error(self, name: str) -> float:
+        """Of a surrogate, in sds of the output. What is computed from learnt outputs has their largest."""
+        model = self.experiment.model
+        errors = model.relative_errors if isinstance(model, Surrogate) else {}
+        return errors.get(name, max(errors.values(), default=0.0))
 
     def values(self, blocks: Iterable[Runs], count: int, label: str) -> dict[str, FloatArray]:
         """The outputs of all the runs, which must be defined."""
@@ -113,9 +139,11 @@ def analyse(spec: SensitivitySpec, experiment: Experiment) -> Sensitivity:
         {name: list(map(order.index, members)) for name, members in spec.inputs(experiment.joint).items()},
     )
     remarks: dict[str, Remarks] = {}
-    indices = interactions = effects = swings = nominal = None
+    indices = interactions = shares = effects = swings = nominal = None
     if "sobol" in spec.methods:
         indices, interactions, remarks["sobol"] = _sobol(bench, spec.samples)
+    if "shapley" in spec.methods:
+        shares, remarks["shapley"] = _shapley(bench, spec.replicate_size)
     if "morris" in spec.methods:
         effects, remarks["morris"] = _morris(bench, spec.trajectories)
     if "oat" in spec.methods:
@@ -123,6 +151,7 @@ def analyse(spec: SensitivitySpec, experiment: Experiment) -> Sensitivity:
     return Sensitivity(
         sobol=indices,
         interactions=interactions,
+        shapley=shares,
         morris=effects,
         oat=swings,
         oat_nominal=nominal,
@@ -145,25 +174,66 @@ def _sobol(
     values = bench.values(experiment.stream(blocks), count * matrices, "sobol")
     indices = {name: dict.fromkeys(bench.groups, Indices()) for name in values}
     interactions: dict[str, Share | None] = dict.fromkeys(values)
-    remarks = Remarks(_infinite(values), [], {})
+    remarks = Remarks(_infinite(values))
     for name, outputs in values.items():
         if name in remarks.infinite:
             continue
         parts = np.split(outputs, np.cumsum(sizes[:-1], dtype=int) * matrices)
-        shares = sobol.sobol_indices(
-            np.hstack([part.reshape(matrices, -1) for part in parts]), experiment.confidence
-        )
+        by_matrix, error = np.hstack([part.reshape(matrices, -1) for part in parts]), bench.error(name)
+        shares = sobol.sobol_indices(by_matrix, experiment.confidence)
         if shares is None:
             remarks.constant.append(name)
             continue
         indices[name] = {
-            group: Indices(**vars(item)) for group, item in zip(bench.groups, shares.indices, strict=True)
+            group: Indices(
+                own.first,
+                sobol.widened(own.first_interval, error),
+                own.total,
+                sobol.widened(own.total_interval, error),
+            )
+            for group, own in zip(bench.groups, shares.indices, strict=True)
         }
-        interactions[name] = Share(shares.interactions, shares.interactions_interval)
-        widest = np.ptp([(item.first_interval, item.total_interval) for item in shares.indices], axis=2).max()
-        if widest > _WIDE_INTERVAL:
-            remarks.widths[name] = widest
+        interactions[name] = Share(shares.interactions, sobol.widened(shares.interactions_interval, error))
+        intervals = [ends for own in shares.indices for ends in (own.first_interval, own.total_interval)]
+        remarks.judge(name, by_matrix[:2], intervals)
     return indices, interactions, remarks
+
+
+def _shapley(bench: _Bench, size: int) -> tuple[dict[str, dict[str, Share] | None], Remarks]:
+    experiment, joint, groups = bench.experiment, bench.experiment.joint, list(bench.groups.values())
+    rng = experiment.rng("sensitivity", "shapley")
+    redraw, orders = (
+        Redrawing(joint, rng),
+        [shapley.Orders.draw(len(groups), rng) for _ in range(shapley.REPLICATES)],
+    )
+
+    def runs(own: shapley.Orders) -> Iterator[Runs]:
+        u, fresh = np.hsplit(next(designs.sobol([size], 2 * joint.dimension, rng)), 2)
+        scores = (
+            redraw(u, fresh, [column for index in free for column in groups[index]]) for free in own.sets
+        )
+        while part := list(itertools.islice(scores, 1 + 4 * BLOCK_SIZE // size // joint.dimension)):
+            yield experiment.run(joint.from_scores(np.vstack(part)), "shapley")
+
+    count = size * sum(len(own.sets) for own in orders)
+    values = bench.values(itertools.chain.from_iterable(map(runs, orders)), count, "shapley")
+    found: dict[str, dict[str, Share] | None] = dict.fromkeys(values)
+    remarks, slack = Remarks(_infinite(values)), MATCHING_ERROR * bool(redraw.families)
+    for name, column in values.items():
+        outputs = column.reshape(len(orders), -1, size)
+        if name in remarks.infinite:
+            continue
+        if np.ptp(outputs[:, [0, len(groups)]]) <= 1e-14 * np.abs(outputs).max():
+            remarks.constant.append(name)
+            continue
+        effects = np.array([own.effects(rows) for own, rows in zip(orders, outputs, strict=True)])
+        shares = shapley.shares(effects, experiment.confidence)
+        found[name] = {
+            group: Share(share, sobol.widened((lower - slack, upper + slack), bench.error(name)))
+            for group, (share, (lower, upper)) in zip(bench.groups, shares, strict=True)
+        }
+        remarks.judge(name, outputs[:, 0], [interval for _, interval in shares])
+    return found, remarks
 
 
 def _morris(bench: _Bench, count: int) -> tuple[dict[str, dict[str, Effects] | None], Remarks]:
@@ -179,7 +249,7 @@ def _morris(bench: _Bench, count: int) -> tuple[dict[str, dict[str, Effects] | N
         )
         for name, outputs in values.items()
     }
-    return effects, Remarks(infinite, [], {})
+    return effects, Remarks(infinite)
 
 
 def _one_at_a_time(bench: _Bench) -> tuple[dict[str, dict[str, Swing]], dict[str, float | None], Remarks]:
@@ -203,7 +273,7 @@ def _one_at_a_time(bench: _Bench) -> tuple[dict[str, dict[str, Swing]], dict[str
         for output, column in values.items()
     }
     nominal = experiment.nominal.inputs.with_columns(experiment.nominal.outputs.columns).row(0)
-    return swings, {name: _finite(nominal[name]) for name in values}, Remarks(_infinite(values), [], {})
+    return swings, {name: _finite(nominal[name]) for name in values}, Remarks(_infinite(values))
 
 
 def _finite(value: float) -> float | None:

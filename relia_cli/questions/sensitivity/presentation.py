@@ -11,6 +11,7 @@ from relia_cli.display import Labels, capitalised, number, percent, span
 from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.probability.sensitivity.morris import Effects
+from relia_cli.probability.sensitivity.shapley import REPLICATES
 from relia_cli.questions.question import Subject
 from relia_cli.questions.sensitivity.analysis import Indices, Remarks, Sensitivity, Share, Swing
 from relia_cli.questions.sensitivity.spec import SensitivitySpec
@@ -20,7 +21,7 @@ from relia_cli.typed import Interval, keys_of
 Measures = TypeVar("Measures")
 
 _SHOWN = 15
-_METHODS = {"sobol": "Sobol", "morris": "Morris", "oat": "one-at-a-time"}
+_METHODS = {"sobol": "Sobol", "shapley": "Shapley", "morris": "Morris", "oat": "one-at-a-time"}
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,13 @@ def present(results: Sensitivity, spec: SensitivitySpec, subject: Subject) -> Fi
             f"Sobol sequence with N = {spec.samples:,}. "
             "The intervals are those of independent samples, and so err on the wide side."
         )
+    if results.shapley:
+        _shapley(page, results.shapley, is_lead=not results.sobol)
+        found.method.append(
+            "Shapley effects: the variance that each input adds, averaged over the orders in which inputs "
+            f"become unknown, from {spec.samples:,} samples in {REPLICATES} independent replicates. "
+            "Inputs that depend on each other, or act together, split what they share."
+        )
     if results.morris:
         _morris(page, results.morris)
         found.method.append(
@@ -110,6 +118,14 @@ def _remark(page: _Page, method: str, remarks: Remarks) -> None:
         )
         for name, width in remarks.widths.items()
     ]
+    page.found.doubts += [
+        Doubt(
+            "rough_shares",
+            f"sensitivity: a few samples make nearly all the variance of {page.labels(name)}, "
+            f"so its {method} shares may lie outside their intervals. Raise sensitivity.samples.",
+        )
+        for name in remarks.sparse
+    ]
 
 
 def _share_cells(share: float | None, interval: Interval | None) -> list[str]:
@@ -142,6 +158,26 @@ def _sobol(page: _Page, indices: Mapping[str, Mapping[str, Indices]], interactio
     )
     page.found.figures.append(
         Figure("sobol", f"Sobol indices of {output}", Axis("share of the variance"), Axis(""), layers)
+    )
+
+
+def _shapley(page: _Page, shares: Mapping[str, Mapping[str, Share] | None], *, is_lead: bool) -> None:
+    ranked, output = page.tabulate("shapley", shares, lambda item: item.share), page.labels(page.output)
+    if not ranked:
+        return
+    if is_lead:
+        name, leader = ranked[0]
+        page.found.say(
+            f"{capitalised(page.labels(name))} matters most for {output}: "
+            f"it accounts for {percent(leader.share)} of the variance."
+        )
+    cells = [[page.labels(name), *_share_cells(item.share, item.interval)] for name, item in ranked]
+    page.found.summary.append(
+        Grid(f"Shapley shares of the variance of {output}", ["input", "share", "interval"], cells)
+    )
+    layers = (page.bars("shapley", "share", interval="interval"),)
+    page.found.figures.append(
+        Figure("shapley", f"Shapley effects on {output}", Axis("share of the variance"), Axis(""), layers)
     )
 
 

@@ -1,17 +1,23 @@
 from typing import Annotated, Literal
 
 from relia_cli.errors import InputError, Problems, suggest
-from relia_cli.probability.joint import ConditionalLaw, Joint
+from relia_cli.probability.joint import Joint
+from relia_cli.probability.sensitivity import redrawing, shapley
 from relia_cli.questions.question import Subject
 from relia_cli.study.spec import MAX_SAMPLES, Count, Name, OneOrMore, Spec, key
 
 
 class SensitivitySpec(Spec):
-    methods: Annotated[list[Literal["oat", "sobol", "morris"]], OneOrMore] = key(
-        "One at a time, variance shares, or screening.", ["sobol"], min_length=1
+    methods: Annotated[list[Literal["oat", "sobol", "morris", "shapley"]], OneOrMore] = key(
+        "One at a time, variance shares, screening, or shares for inputs that may depend on each other.",
+        ["sobol"],
+        min_length=1,
     )
     samples: Count = key(
-        "N of Sobol's method, which takes N (inputs + 2) runs; best a power of 2.", 4096, ge=4, le=MAX_SAMPLES
+        "N of sobol, which takes N (inputs + 2) runs, and of shapley; best a power of 2.",
+        4096,
+        ge=4,
+        le=MAX_SAMPLES,
     )
     trajectories: Count = key(
         "Of Morris' method, which takes inputs + 1 runs for each.", 100, ge=2, le=100_000
@@ -29,6 +35,22 @@ class SensitivitySpec(Spec):
             if name not in grouped:
                 inputs.setdefault(variable.group or name, []).append(name)
         return inputs | {name: [*inputs.get(name, []), *members] for name, members in self.groups.items()}
+
+    @property
+    def replicate_size(self) -> int:
+        """The samples in each of the independent replicates of Shapley's method."""
+        return -(-self.samples // shapley.REPLICATES)
+
+    def runs(self, joint: Joint) -> dict[str, int]:
+        """The model runs of each method that is asked for."""
+        inputs = len(self.inputs(joint))
+        runs = {
+            "oat": 2 * joint.dimension,
+            "sobol": self.samples * (inputs + 2),
+            "morris": self.trajectories * (inputs + 1),
+            "shapley": shapley.REPLICATES * self.replicate_size * shapley.runs_per_sample(inputs),
+        }
+        return {method: runs[method] for method in self.methods}
 
     def check(self, subject: Subject) -> None:
         problems, joint = Problems(), subject.joint
@@ -56,28 +78,38 @@ class SensitivitySpec(Spec):
                         raise InputError(f"{name} stands in two groups", "Keep it in one.")
                     seen.add(name)
         problems.raise_any()
-        if set(self.methods) != {"oat"}:
-            self._check_independence(joint)
-        if "sobol" in self.methods and self.samples * (len(self.inputs(joint)) + 2) > MAX_SAMPLES:
+        group_of = {name: group for group, members in self.inputs(joint).items() for name in members}
+        if {"sobol", "morris"} & set(self.methods):
+            _check_independence(joint, group_of)
+        if "shapley" in self.methods:
+            _check_families(joint, group_of)
+        for method, runs in self.runs(joint).items():
+            if method != "morris" and runs > MAX_SAMPLES:
+                raise InputError(
+                    f"{method} would take {runs:,} runs, which is over the limit of {MAX_SAMPLES:,} runs",
+                    "Take fewer.",
+                    key=("samples",),
+                )
+
+
+def _check_independence(joint: Joint, group_of: dict[str, str]) -> None:
+    for first, second in joint.dependent_pairs:
+        if group_of[first] != group_of[second]:
             raise InputError(
-                f"samples times (inputs + 2) is over the limit of {MAX_SAMPLES:,} runs",
-                "Take fewer.",
-                key=("samples",),
+                f"{first} and {second} are correlated, so neither has a share of its own",
+                f"Put them in one group: groups: {{together: [{first}, {second}]}}. "
+                "Or use methods: [shapley].",
+                key=("groups",),
             )
 
-    def _check_independence(self, joint: Joint) -> None:
-        group_of = {name: group for group, members in self.inputs(joint).items() for name in members}
-        correlated = [pair for pair, value in joint.normal_correlations.items() if value]
-        conditional = [
-            (name, source)
-            for name, item in joint.random.items()
-            if isinstance(item.law, ConditionalLaw)
-            for source in joint.sources(name)
-        ]
-        for first, second in (*correlated, *conditional):
-            if group_of[first] != group_of[second]:
-                raise InputError(
-                    f"{first} and {second} are correlated, so neither has a share of its own",
-                    f"Put them in one group: groups: {{together: [{first}, {second}]}}.",
-                    key=("groups",),
-                )
+
+def _check_families(joint: Joint, group_of: dict[str, str]) -> None:
+    for family in redrawing.matched_families(joint):
+        groups = [group_of[name] for name in family]
+        if len(family) - min(map(groups.count, groups)) > redrawing.MOST_MATCHED:
+            raise InputError(
+                f"copulas or conditional laws tie {', '.join(family)} together, and shapley can tell at most "
+                f"{redrawing.MOST_MATCHED + 1} such variables apart",
+                "Put them in one group.",
+                key=("groups",),
+            )

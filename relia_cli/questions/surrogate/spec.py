@@ -1,25 +1,42 @@
-from relia_cli.errors import InputError
-from relia_cli.questions.question import Subject
-from relia_cli.study.spec import Count, Number, Spec, key
+from typing import Annotated, Literal, Self
 
-MAX_TRAINING_RUNS = 5_000
+from pydantic import model_validator
+
+from relia_cli.study.context import FileSpec
+from relia_cli.study.spec import Count, Invalid, Name, Number, OneOrMore, key, one_of
+
+FEWEST_TRAINING_RUNS, MAX_TRAINING_RUNS = 10, 5_000
 
 
-class SurrogateSpec(Spec):
-    samples: Count = key(
-        "Runs of the real model; every fifth is held out to measure the error.", ge=10, le=MAX_TRAINING_RUNS
+class SurrogateSpec(FileSpec):
+    samples: Count | None = key(
+        "Runs of the real model to train on.", None, ge=FEWEST_TRAINING_RUNS, le=MAX_TRAINING_RUNS
     )
-    spread: Number = key(
-        "Half of the runs are drawn this many times wider, to cover the tails.", 2, ge=1, le=4
+    spread: Number | None = key(
+        "Half of those runs are drawn this many times wider: 2, or 1 where only sensitivity is asked.",
+        None,
+        ge=1,
+        le=4,
+    )
+    outputs: Annotated[list[Name], OneOrMore] | None = key(
+        "The columns of `file` to learn, where you have the runs already.", None, min_length=1
+    )
+    inputs: Annotated[list[Name], OneOrMore] | None = key(
+        "The variables that those runs depend on, a column each; all the uncertain ones if left out.",
+        None,
+        min_length=1,
+    )
+    method: Literal["auto", "radial", "chaos", "gaussian_process"] = key(
+        "auto takes, for each output, the one with the least error on runs left out.", "auto"
     )
 
-    def check(self, subject: Subject) -> None:
-        subject.require_uncertainty()
-        if not subject.outputs or any(variable.is_seed for variable in subject.joint.random.values()):
-            raise InputError(
-                "a surface needs outputs, and cannot follow a random field", "Remove `surrogate`."
-            )
-        if self.samples < (fewest := 4 * subject.joint.dimension + 4):
-            raise InputError(
-                "is too few for this many variables", f"Give at least {fewest}.", key=("samples",)
-            )
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        one_of(self, "samples", "file")
+        one_of(self, "spread", "file", optional=True)
+        if self.file and not self.outputs:
+            raise Invalid("this is missing", "Name the columns of the file to learn.", "outputs")
+        for name in ("outputs", "inputs"):
+            if self.samples and getattr(self, name):
+                raise Invalid("names columns of a file of runs", "Remove it, or give file.", name)
+        return self

@@ -1,0 +1,1 @@
+"""Functions fitted to a few runs of a slow model."""
