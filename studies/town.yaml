@@ -6,6 +6,7 @@ title: A made-up town with two levees to choose from
 currency: kEUR
 horizon_years: 50
 discount_rate: [{until_year: 30, rate: 0.025}, {rate: 0.015}]
+first_benefit_year: 2             # the works take years 0 and 1
 
 assets:
   file: data/town_buildings.csv

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 
 from relia_cli.model import FloatArray
 
+ROUNDING_M = 1e-9
+"""Level minus floor may miss the ground, or a curve's first point, by rounding alone."""
+
 
 class Curves(NamedTuple):
     """A row for each type. Segment k is intercept + slope x depth, from edges[k] to edges[k + 1]."""
@@ -42,15 +45,23 @@ class Exposure(NamedTuple):
     depths: FloatArray
     sizes: FloatArray
     caps: FloatArray
+    grounds: FloatArray = np.empty(0)
+    """The depth up to which each asset stays dry, whatever its curve. Empty where none is known."""
 
     @classmethod
     def of(
-        cls, depths: FloatArray, types: NDArray[np.int32], sizes: FloatArray, caps: FloatArray
+        cls,
+        depths: FloatArray,
+        types: NDArray[np.int32],
+        sizes: FloatArray,
+        caps: FloatArray,
+        grounds: FloatArray | None = None,
     ) -> "Exposure":
         """A depth of NaN is dry."""
         wet = np.flatnonzero(~np.isnan(depths))
         wet = wet[np.lexsort((depths[wet], types[wet]))]
-        return cls(wet.astype(np.int32), types[wet], depths[wet], sizes[wet], caps[wet])
+        known = grounds[wet] if grounds is not None and np.isfinite(grounds).any() else np.empty(0)
+        return cls(wet.astype(np.int32), types[wet], depths[wet], sizes[wet], caps[wet], known)
 
 
 @dataclass(frozen=True)

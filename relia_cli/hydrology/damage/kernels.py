@@ -4,53 +4,114 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.hydrology.compiled import kernel
-from relia_cli.hydrology.damage.assets import Curves, Exposure, Variation
+from relia_cli.hydrology.damage.assets import ROUNDING_M, Curves, Exposure, Variation
 from relia_cli.model import FloatArray
 
-# Level minus floor may fall short of a curve's first point by rounding alone.
-_ROUNDING_M = 1e-9
+# Few enough assets to stay in the processor's first cache while every sample visits them.
+_TILE = 1024
 
 
 def flood_damage(
-    exposure: Exposure, curves: Curves, variation: Variation, by_asset: FloatArray | None = None
+    exposure: Exposure,
+    curves: Curves,
+    variation: Variation,
+    by_asset: FloatArray | None = None,
+    rises_m: FloatArray | None = None,
 ) -> FloatArray:
     """min(cap, size x curve(depth)) summed over the assets, for each sample.
 
-    `by_asset` gets the last sample's terms.
+    Each asset's terms are added to `by_asset`, and `rises_m` lifts each sample's water.
     """
-    totals = np.empty(len(variation.scales))
-    _sum_damage(
-        exposure, curves, totals, np.empty(0) if by_asset is None else by_asset, *vars(variation).values()
-    )
+    totals = np.zeros(len(variation.scales))
+    rises = np.zeros(len(totals)) if rises_m is None else np.array(rises_m, dtype=float)
+    scales, shifts, *own = vars(variation).values()
+    if by_asset is None and len(totals) > 1 and not any(drawn.size for drawn in own):
+        _sum_runs(exposure, curves, totals, rises, scales, shifts)
+    else:
+        terms = np.empty(0) if by_asset is None else by_asset
+        _sum_each(exposure, curves, totals, terms, rises, scales, shifts, *own)
     return totals
 
 
+@kernel(fastmath={"contract", "reassoc"})
+def _sum_runs(
+    exposure: Exposure,
+    curves: Curves,
+    totals: FloatArray,
+    rises: FloatArray,
+    scales: FloatArray,
+    shifts: FloatArray,
+) -> None:
+    """Where a type's assets all move alike they keep their order, so those on one segment form a run."""
+    _, types, depths, sizes, caps, grounds = exposure
+    edges, intercepts, slopes = curves
+    start = 0
+    while start < len(types):
+        kind, stop = types[start], start
+        while stop < min(start + _TILE, len(types)) and types[stop] == kind:
+            stop += 1
+        for sample in range(len(totals)):
+            offset, scale, first = rises[sample] + shifts[sample, kind], scales[sample, kind], start
+            for segment in range(slopes.shape[1]):
+                last = _first_from(depths, first, stop, edges[kind, segment + 1] - offset - ROUNDING_M)
+                slope = scale * slopes[kind, segment]
+                intercept = scale * intercepts[kind, segment] + slope * offset
+                if segment and last > first:
+                    own, size, cap, total = depths[first:last], sizes[first:last], caps[first:last], 0.0
+                    ground, margin = grounds[first:last], ROUNDING_M - rises[sample]
+                    for entry in range(len(own)):
+                        damage = min(cap[entry], size[entry] * (intercept + slope * own[entry]))
+                        total += 0.0 if len(ground) and own[entry] - ground[entry] <= margin else damage
+                    totals[sample] += total
+                first = last
+        start = stop
+
+
+@kernel()
+def _first_from(ordered: FloatArray, low: int, high: int, value: float) -> int:
+    """The first place from `low` that holds `value` or more; `high` if there is none before it."""
+    if low == high or ordered[low] >= value:
+        return low
+    if ordered[high - 1] < value:
+        return high
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if ordered[middle] < value else (low, middle)
+    return low
+
+
 @kernel(fastmath={"contract"})
-def _sum_damage(
+def _sum_each(
     exposure: Exposure,
     curves: Curves,
     totals: FloatArray,
     by_asset: FloatArray,
+    rises: FloatArray,
     scales: FloatArray,
     shifts: FloatArray,
     errors: FloatArray,
     factors: FloatArray,
     drawn: NDArray[np.int32],
 ) -> None:
-    assets, types, depths, sizes, caps = exposure
+    assets, types, depths, sizes, caps, grounds = exposure
     edges, intercepts, slopes = curves
     for sample in range(len(totals)):
         total, kind, shift, low, high, intercept, slope = 0.0, -1, 0.0, 0.0, 0.0, 0.0, 0.0
         for entry in range(len(assets)):
+            water = (
+                depths[entry] + rises[sample] + (errors[sample, assets[entry]] if errors.shape[1] else 0.0)
+            )
+            if len(grounds) and water <= grounds[entry] + ROUNDING_M:
+                continue
             own = drawn[sample, assets[entry]] if drawn.shape[1] else types[entry]
             if own != kind:
                 kind, shift, low = own, shifts[sample, own], np.inf
-            depth = depths[entry] + shift + (errors[sample, assets[entry]] if errors.shape[1] else 0.0)
+            depth = water + shift
             if not low <= depth < high:
                 segment = 0
-                while edges[kind, segment + 1] <= depth + _ROUNDING_M:
+                while edges[kind, segment + 1] <= depth + ROUNDING_M:
                     segment += 1
-                low, high = edges[kind, segment], edges[kind, segment + 1] - _ROUNDING_M
+                low, high = edges[kind, segment], edges[kind, segment + 1] - ROUNDING_M
                 intercept, slope = (
                     scales[sample, kind] * intercepts[kind, segment],
                     scales[sample, kind] * slopes[kind, segment],
@@ -59,7 +120,7 @@ def _sum_damage(
             damage = min(caps[entry], size * (intercept + slope * depth))
             total += damage
             if len(by_asset):
-                by_asset[assets[entry]] = damage
+                by_asset[assets[entry]] += damage
         totals[sample] = total
 
 

@@ -8,10 +8,12 @@ from relia_cli.display import number
 from relia_cli.engine.experiment import Runs
 from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.hydrology.damage.cash_flow import years_of
-from relia_cli.kinds.acb.inventory import Inventory, source_of
-from relia_cli.kinds.acb.model import AcbModel, prefix_of, projects_of
-from relia_cli.kinds.acb.spec import TailChoice
-from relia_cli.kinds.acb.zone import Damages, Zone
+from relia_cli.kinds.acb.model import AcbModel, prefix_of
+from relia_cli.kinds.acb.model.assets import Sites
+from relia_cli.kinds.acb.model.finance import plan_of
+from relia_cli.kinds.acb.model.inventory import Losses, Water
+from relia_cli.kinds.acb.model.zone import Zone
+from relia_cli.kinds.acb.spec.floods import TailChoice
 from relia_cli.model import FloatArray, Samples
 from relia_cli.result import Findings, Grid, Table
 
@@ -30,17 +32,17 @@ def at_nominal(model: AcbModel, nominal: Runs) -> Findings:
     found = Findings(method=[_METHOD])
     _cash_flows(found, model, nominal)
     _floods(found, model, nominal.inputs)
-    if model.inventory:
-        _assets(found, model, model.inventory, nominal.inputs)
+    if model.sites:
+        _assets(found, model, model.sites, nominal.inputs)
     return found
 
 
 def _cash_flows(found: Findings, model: AcbModel, nominal: Runs) -> None:
     rows, money = [], model.spec.currency
-    for name, project in projects_of(model.spec).items():
+    for name, project in model.spec.projects.items():
         total = 0.0
         for year in years_of(
-            model.plan(project, nominal.outputs[f"{prefix_of(name)}avoided_damage"], nominal.inputs)
+            plan_of(model.spec, project, nominal.outputs[f"{prefix_of(name)}avoided_damage"], nominal.inputs)
         ):
             factor, benefit, cost = (
                 float(np.ravel(value)[0]) for value in (year.discount_factor, year.benefit, year.cost)
@@ -74,7 +76,7 @@ def _cash_flows(found: Findings, model: AcbModel, nominal: Runs) -> None:
 
 
 def _floods(found: Findings, model: AcbModel, inputs: Samples) -> None:
-    damages, money = model.inventory.damages(inputs) if model.inventory else {}, model.spec.currency
+    damages, money = Losses(inputs), model.spec.currency
     rows, rules = [], dict[str, list[str]]()
     for situation, zones in model.zones.items():
         for zone in zones:
@@ -83,11 +85,6 @@ def _floods(found: Findings, model: AcbModel, inputs: Samples) -> None:
             rows += [{"situation": label} | row for row in own]
             if zone.has_return_periods:
                 rules.setdefault(_tail_rule(zone, inputs), []).append(label)
-                if (np.diff([row["damage"] for row in own]) < 0).any():
-                    found.warnings.append(
-                        f"In {label} the damage falls as the flood gets rarer. "
-                        "Check its water levels and chances of failure."
-                    )
     found.results["tail_rules"] = {
         label: rule.partition(",")[0] for rule, labels in rules.items() for label in labels
     }
@@ -121,9 +118,10 @@ def _tail_rule(zone: Zone, inputs: Samples) -> str:
     )
 
 
-def _flood_rows(zone: Zone, inputs: Samples, damages: Damages) -> list[dict[str, Any]]:
+def _flood_rows(zone: Zone, inputs: Samples, damages: Losses) -> list[dict[str, Any]]:
     if zone.spec.frequency:
-        by_cell, chances = zone.frequency_cells(zone.spec.frequency, inputs)
+        by_cell, fails, chances = zone.frequency_cells(zone.spec.frequency, inputs)
+        by_cell = by_cell * fails
         periods = 1 / (np.cumsum(chances[::-1])[::-1] - chances / 2)
         cells = np.unique(np.searchsorted(periods, np.geomspace(1.1, 10_000, 60)))
         return [{"return_period": periods[cell], "damage": by_cell[0, cell]} for cell in cells]
@@ -132,48 +130,39 @@ def _flood_rows(zone: Zone, inputs: Samples, damages: Damages) -> list[dict[str,
     given, weights, by_flood = (
         zone.frequencies(inputs)[0],
         zone.weights(inputs)[0],
-        zone.flood_damages(inputs, damages)[0],
+        zone.flood_damages(damages)[0],
     )
     return [
         ({"return_period": given[index]} if zone.has_return_periods else {})
         | {
             "damage": by_flood[index],
             "weight": weights[index],
-            "failure_probability": float(np.ravel(zone.branches(zone.floods[index], inputs)[0][0])[0]),
+            "failure_probability": zone.failure_chances(inputs)[0, index],
         }
         for index in np.argsort(given)
     ]
 
 
-def _assets(found: Findings, model: AcbModel, inventory: Inventory, inputs: Samples) -> None:
-    by_source, money = inventory.damages_by_asset(inputs), model.spec.currency
+def _assets(found: Findings, model: AcbModel, sites: Sites, inputs: Samples) -> None:
+    losses, money = Losses(inputs), model.spec.currency
     annual: dict[str, FloatArray] = {}
     for situation, zones in model.zones.items():
-        total = annual[f"annual_damage_{situation}"] = np.zeros(len(inventory.ids))
-        for zone in (zone for zone in zones if zone.floods):
-            for weight, flood in zip(zone.weights(inputs)[0], zone.floods, strict=True):
-                total += sum(
-                    weight * chance * by_source[source_of(branch)]
-                    for chance, branch in zone.branches(flood, inputs)
-                    if not branch.damage
-                )
-    places = {} if inventory.coordinates is None else dict(zip("xy", inventory.coordinates.T, strict=True))
-    names, units = np.array(inventory.type_names), dict.fromkeys(annual, money)
-    found.tables["assets"] = Table(
-        {"id": inventory.ids, "type": names[inventory.types], **places, **annual}, units
-    )
+        total = annual[f"annual_damage_{situation}"] = np.zeros(len(sites.ids))
+        for zone in zones:
+            total += zone.yearly(
+                inputs, lambda own: losses.damage_by_asset(own).sum(axis=0) if isinstance(own, Water) else 0
+            )
+    places = {} if sites.coordinates is None else dict(zip("xy", sites.coordinates.T, strict=True))
+    names, units = np.array(sites.types), dict.fromkeys(annual, money)
+    found.tables["assets"] = Table({"id": sites.ids, "type": names, **places, **annual}, units)
     rows: list[dict[str, Any]] = [
-        {"type": str(names[kind]), "count": int(np.sum(inventory.types == kind))}
-        | {name: values[inventory.types == kind].sum() for name, values in annual.items()}
-        for kind in np.unique(inventory.types)
+        {"type": kind, "count": int(np.sum(names == kind))}
+        | {name: values[names == kind].sum() for name, values in annual.items()}
+        for kind in dict.fromkeys(sites.types)
     ]
     found.results["damage_by_type"], found.tables["damage_by_type"] = rows, Table.from_rows(rows, units)
     cells = [[row["type"], f"{row['count']:,}", *(number(row[name]) for name in annual)] for row in rows[:20]]
     found.summary.append(Grid("Mean annual damage (DMA) by type", ["type", "assets", *model.zones], cells))
-    if not annual["annual_damage_reference"].any():
-        found.warnings.append(
-            "No asset is damaged in the reference. Check that water and floor levels share a datum."
-        )
     if places:
         layer = Layer("points", "assets", "x", "y", "annual damage", shade="annual_damage_reference")
         found.figures.append(

@@ -32,7 +32,8 @@ def _refuse_falling_damage(model: AcbModel, nominal: Samples) -> None:
     problems = Problems()
     for zone in (zone for zones in model.zones.values() for zone in zones if zone.has_return_periods):
         given = [
-            (index, zone.floods[index].damage) for index in np.argsort(zone.frequencies(nominal)[0]).tolist()
+            (index, zone.floods[index].spec.damage)
+            for index in np.argsort(zone.frequencies(nominal)[0]).tolist()
         ]
         damages = [(index, float(damage(nominal)[0])) for index, damage in given if damage]
         for (_, before), (index, after) in pairwise(damages):

@@ -8,7 +8,7 @@ import numpy as np
 from relia_cli.display import number, percent, span
 from relia_cli.engine.experiment import Runs
 from relia_cli.figures import Axis, Figure, Layer, Rule
-from relia_cli.kinds.acb.model import AcbModel, prefix_of, projects_of
+from relia_cli.kinds.acb.model import AcbModel, prefix_of
 from relia_cli.probability.estimates import share_interval
 from relia_cli.questions.inquiry import Answers
 from relia_cli.result import Findings, Grid
@@ -16,7 +16,7 @@ from relia_cli.result import Findings, Grid
 
 def judge(model: AcbModel, answers: Answers) -> Findings:
     found, money, nominal = Findings(), model.spec.currency, answers.nominal.outputs.row(0)
-    names, samples = list(projects_of(model.spec)), answers.samples
+    names, samples = list(model.spec.projects), answers.samples
     if not names:
         found.say(f"The mean annual damage (DMA) is {number(nominal['annual_damage_reference'], money)}.")
         return found
