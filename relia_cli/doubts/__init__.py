@@ -3,11 +3,22 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from relia_cli.doubts import acb, breach, extremes, inputs, models, programs, runoff, sampling, surrogates
+from relia_cli.doubts import (
+    acb,
+    breach,
+    extremes,
+    forecast,
+    inputs,
+    models,
+    programs,
+    runoff,
+    sampling,
+    surrogates,
+)
 
 SUBJECTS = {
     module.SUBJECT: module.CODES
-    for module in (models, inputs, sampling, surrogates, programs, breach, acb, extremes, runoff)
+    for module in (models, inputs, sampling, surrogates, programs, breach, acb, extremes, runoff, forecast)
 }
 CODES = {code: meaning for codes in SUBJECTS.values() for code, meaning in codes.items()}
 

@@ -13,9 +13,19 @@ from relia_cli.study.spec import (
     Spec,
     Study,
     Text,
+    Usual,
     key,
     one_of,
 )
+
+_A_FRACTION = Usual(0.005, 2, too_high="Give a fraction: 0.2 for 20%.")
+FUNCTIONS = {
+    "sum": "resistance - (r + f)",
+    "r_minus_f": "resistance - (r - f)",
+    "f_minus_r": "resistance - (f - r)",
+    "product": "resistance - r * f",
+    "ratio": "resistance - f / r",
+}
 
 
 class ErrorSpec(FileSpec):
@@ -24,10 +34,14 @@ class ErrorSpec(FileSpec):
     )
     observed: Text | None = key("Its column of observations; one whose name starts so if left out.", None)
     forecast: Text | None = key("Its column of forecasts; one whose name starts so if left out.", None)
-    mean: Number | None = key("Of the error, instead of a file.", None)
-    sd: Number | None = key("Of the error, instead of a file.", None, gt=0)
+    mean: Number | None = key("Of the error, instead of a file.", None, label="mean error")
+    sd: Number | None = key("Of the error, instead of a file.", None, gt=0, label="sd of the error")
+    unit: Text = key("Of mean, sd and threshold, for the report; pairs have that of the observations.", "")
     threshold: Number | None = key(
-        "The largest acceptable error; for pairs it may follow from threshold_fraction.", None, gt=0
+        "The largest acceptable error; for pairs it may follow from threshold_fraction.",
+        None,
+        gt=0,
+        label="acceptable error",
     )
 
     @model_validator(mode="after")
@@ -55,16 +69,18 @@ class PerformanceSpec(Spec):
         "Multiples of the resistance to sweep.", [0.25, 0.5, 1, 2, 4], max_length=50
     )
     target_cov: Number = key(
-        "Of the sampled functions; the sweeps take three times this.", 0.01, ge=0.001, lt=0.3
+        "Of your own functions, which are sampled; the sweeps take three times this.", 0.01, ge=0.001, lt=0.3
     )
 
 
 class ForecastStudy(Study):
     kind: Literal["forecast"]
     errors: dict[Name, ErrorSpec] = key("The forecast errors, by name.", min_length=1, max_length=12)
-    threshold_fraction: Number = key("The threshold is this times the sd of the observed values.", 0.2, gt=0)
+    threshold_fraction: Number = key(
+        "The threshold is this times the sd of the observed values.", 0.2, gt=0, usual=_A_FRACTION
+    )
     qualified_fraction: Number = key(
-        "A forecast within this share of the observed value qualifies.", 0.2, gt=0
+        "A forecast within this share of the observed value qualifies.", 0.2, gt=0, usual=_A_FRACTION
     )
     correlation: (
         Annotated[

@@ -12,6 +12,7 @@ from relia_cli.model import FloatArray
 from relia_cli.probability.dependence import cholesky_factor
 from relia_cli.probability.goodness import pearson
 from relia_cli.study.context import Context
+from relia_cli.study.scope import check_names
 from relia_cli.tables.patterns import fold
 from relia_cli.tables.table import DataTable
 
@@ -45,7 +46,7 @@ def read_errors(study: ForecastStudy, context: Context) -> dict[str, Error]:
         with problems.gather("errors", name):
             if spec.mean is not None and spec.sd and spec.threshold:
                 errors[name] = Error(
-                    spec.mean, spec.sd, spec.threshold, spec.threshold / study.threshold_fraction
+                    spec.mean, spec.sd, spec.threshold, spec.threshold / study.threshold_fraction, spec.unit
                 )
             else:
                 errors[name] = _from_pairs(spec, study.threshold_fraction, context)
@@ -147,3 +148,17 @@ def correlation_matrix(study: ForecastStudy, errors: dict[str, Error], context: 
             matrix[i, j] = matrix[j, i] = value
         cholesky_factor(matrix)
     return matrix
+
+
+def check_functions(study: ForecastStudy) -> None:
+    if len(study.errors) < 2 and (study.performance.formulas or study.performance.resistance):
+        raise InputError(
+            "performance functions need two errors", "Add one, or remove this.", key=("performance",)
+        )
+    for name, formula in study.performance.formulas.items():
+        with under("performance", "formulas", name):
+            check_names(formula, ["r", "f", "resistance", *list(study.errors)[:2]])
+            if formula.is_condition:
+                raise InputError(
+                    "a performance function is a margin, not a condition", "Write resistance minus load."
+                )
