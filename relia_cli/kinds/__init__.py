@@ -1,14 +1,18 @@
-"""The kinds of study. Each is a package whose `solver` module has `STUDY`, its spec, and `prepare`."""
+"""The kinds of study. Each is a package whose `solver` module has `STUDY`, `RESULTS` and `prepare`."""
 
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import TYPE_CHECKING, Any, Protocol, cast, runtime_checkable
 
 if TYPE_CHECKING:
+    from relia_cli.display import Labels
+    from relia_cli.doubts import Doubt
     from relia_cli.engine.workers import Resources
+    from relia_cli.model import Model, Samples
     from relia_cli.result import Findings
     from relia_cli.study.context import Context
+    from relia_cli.study.scope import Scope
     from relia_cli.study.spec import Study
 
 Solve = Callable[["Resources"], "Findings"]
@@ -16,9 +20,26 @@ Solve = Callable[["Resources"], "Findings"]
 
 class Solver(Protocol):
     STUDY: type["Study"]
+    RESULTS: type
+    """The dataclass of the kind's own keys under `results`."""
 
     def prepare(self, study: Any, context: "Context") -> Solve:
         """Read the data and check all that can be checked without solving."""
+
+
+class StepSolver(Protocol):
+    """What a chain takes from the solver of a kind that has a model."""
+
+    def build_model(self, spec: Any, scope: "Scope") -> "Model": ...
+
+    def describe_step(self, model: Any, event: "Samples", labels: "Labels") -> "Findings":
+        """The step's method and limits, and its main figure in one event."""
+
+
+@runtime_checkable
+class QuestionedStep(Protocol):
+    def doubt_step(self, model: Any, study: Any) -> "list[Doubt]":
+        """What is doubtful about putting the study's questions to a step of this kind."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +52,9 @@ class Kind:
 
     def solver(self) -> Solver:
         return cast(Solver, importlib.import_module(f"relia_cli.kinds.{self.name}.solver"))
+
+    def step_solver(self) -> StepSolver:
+        return cast(StepSolver, self.solver())
 
 
 KINDS = {

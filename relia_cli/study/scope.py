@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from relia_cli.display import number
-from relia_cli.errors import InputError, Key, Problems, suggest, under
+from relia_cli.errors import InputError, Key, Problems, key_text, suggest, under
 from relia_cli.model import Model
 from relia_cli.probability.dependence import Measure, normal_correlation
 from relia_cli.probability.distributions import Law, make_law
@@ -18,9 +18,10 @@ from relia_cli.probability.formula import CONSTANTS, FUNCTIONS, Formula
 from relia_cli.probability.joint import ConditionalLaw, Joint, RandomVariable, Variable, parents
 from relia_cli.study.context import Context
 from relia_cli.study.guard import NEGLIGIBLE_CHANCE, Guarded, Requirement
-from relia_cli.study.laws import LawSpec
+from relia_cli.study.laws import LawSpec, TableSpec
 from relia_cli.study.quantity import Quantity
 from relia_cli.study.spec import Spec
+from relia_cli.study.table_law import TableEnds, read_table_law
 
 SomeSpec = TypeVar("SomeSpec", bound=Spec)
 SomeModel = TypeVar("SomeModel", bound=Model)
@@ -51,6 +52,8 @@ class Scope:
     requirements: list[Requirement] = field(default_factory=list)
     outputs: list[str] = field(default_factory=list)
     """Outputs of the earlier steps of a chain, which formulas may use too."""
+    tables: dict[str, TableEnds] = field(default_factory=dict)
+    """The variables whose law was read from a file."""
     key: Key = ()
     prefix: str = ""
 
@@ -91,9 +94,12 @@ class Scope:
             if isinstance(variable, RandomVariable) and self.places[own][: len(place)] == place:
                 self.variables[own] = replace(variable, group=self.prefix + name)
 
+    @property
+    def own_requirements(self) -> tuple[Requirement, ...]:
+        return tuple(item for item in self.requirements if item.key[: len(self.key)] == self.key)
+
     def guard(self, model: SomeModel) -> Guarded[SomeModel]:
-        own = (item for item in self.requirements if item.key[: len(self.key)] == self.key)
-        return Guarded(model, tuple(own), self.key)
+        return Guarded(model, self.own_requirements, self.key)
 
     def joint(
         self, correlations: Iterable[tuple[str, str, float]] = (), measure: Measure = "pearson"
@@ -127,7 +133,7 @@ class Scope:
                 name in self.outputs and name not in joint.variables for name in requirement.formula.names
             ):
                 continue
-            nominal = requirement.formula(joint.nominal)[0]
+            nominal = self.context.nominals[requirement.key] = requirement.formula(joint.nominal)[0]
             chance = chances[requirement] = requirement.chance_unmet(joint)
             if chance > NEGLIGIBLE_CHANCE:
                 problems.found.append(
@@ -151,10 +157,15 @@ class Scope:
                 "Rename the variable, or give the step a name.",
                 key=place[len(self.key) :],
             )
+        if isinstance(given, TableSpec) and given.file:
+            with under(*place[len(self.key) :]):
+                given, self.tables[name] = read_table_law(given, self.context)
         self.variables[name] = (
             RandomVariable(given.unresolved(), given.nominal) if isinstance(given, LawSpec) else given
         )
         self.places[name] = place
+        if label := self.context.labels.own.get(key_text(place)):
+            self.context.labels.own.setdefault(name, label)
 
     def _bind(self, value: Any, key: Key) -> Any:
         if isinstance(value, Quantity):

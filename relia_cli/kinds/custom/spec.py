@@ -52,6 +52,9 @@ class CommandSpec(_ExternalSpec):
 
 class StepSpec(Spec):
     name: Name | None = key("Prefixes the step's outputs.", None)
+    mean_over: Name | None = key(
+        "A variable, such as the year's flood: the step's outputs become their mean over it.", None
+    )
     formulas: dict[Name, Expression] | None = key("Outputs by formula, in order.", None, min_length=1)
     python: PythonSpec | None = key("A Python function; needs --allow-exec.", None)
     command: CommandSpec | None = key("An external program; needs --allow-exec.", None)
@@ -63,6 +66,10 @@ class StepSpec(Spec):
     def _one_type(self) -> Self:
         one_of(self, *STEP_TYPES)
         return self
+
+    @property
+    def type(self) -> str:
+        return next(name for name in STEP_TYPES if getattr(self, name) is not None)
 
 
 class CustomStudy(ModelStudy):

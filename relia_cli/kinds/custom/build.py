@@ -1,0 +1,117 @@
+"""From the steps of a study to its chain."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from relia_cli.errors import InputError, Problems, suggest, under
+from relia_cli.kinds import KINDS
+from relia_cli.kinds.custom.external import command_step, python_step
+from relia_cli.kinds.custom.model.chain import Chain, Formulas, Step
+from relia_cli.kinds.custom.model.mean import USUAL_RUNS, MeanOver
+from relia_cli.kinds.custom.spec import CustomStudy, StepSpec
+from relia_cli.model import Model
+from relia_cli.probability.distributions import Law
+from relia_cli.probability.joint import Joint, parents
+from relia_cli.study.scope import Scope, check_names
+
+
+def build_chain(study: CustomStudy, scope: Scope) -> Chain:
+    problems, steps = Problems(), list[Step]()
+    own_names = {
+        *study.variables,
+        *(_prefix(spec) + name for spec in study.steps for name in _named_outputs(spec)),
+    }
+    for index, spec in enumerate(study.steps):
+        # Also known after a fault, so that later steps are not blamed for it.
+        outputs = [_prefix(spec) + name for name in _named_outputs(spec)]
+        with problems.gather("steps", index, spec.type):
+            step = _build_step(spec, scope.section(("steps", index, spec.type), _prefix(spec)))
+            if not outputs:
+                hidden = [name for name in step.names.values() if name in own_names]
+                scope.context.warnings += [
+                    f"{name} is your own name, so the built-in output of that name is left out."
+                    for name in hidden
+                ]
+                step = replace(
+                    step, names={own: name for own, name in step.names.items() if name not in hidden}
+                )
+            outputs = list(step.names.values())
+            for name in outputs:
+                if name in scope.names:
+                    raise InputError(
+                        f"{name} already names a variable or an earlier output",
+                        "Rename it, or give the step a name to prefix its outputs.",
+                    )
+            steps.append(step)
+        scope.outputs += outputs
+    problems.raise_any()
+    for index, spec in enumerate(study.steps):
+        if spec.mean_over:
+            joint = scope.joint()
+            with under("steps", index, "mean_over"):
+                steps[index] = _averaged(study, steps[: index + 1], spec.mean_over, joint)
+            scope.context.workload.seconds_per_run *= USUAL_RUNS
+    return Chain(tuple(steps))
+
+
+def _averaged(study: CustomStudy, steps: Sequence[Step], variable: str, joint: Joint) -> Step:
+    if variable not in joint.random:
+        raise InputError(f"{variable} is no variable with a distribution", suggest(variable, joint.random))
+    law, step = joint.random[variable].law, steps[-1]
+    tied = [name for first, second, _ in study.correlations for name in (first, second)]
+    tied += [name for copula in getattr(study, "copulas", ()) for name in copula.variables]
+    tied += joint.sources(*(name for item in joint.random.values() for name in parents(item)))
+    if variable in tied or not isinstance(law, Law) or joint.random[variable].is_seed:
+        raise InputError(
+            f"{variable} depends on another distribution, or another on it",
+            "Take the mean over an independent variable, and derive the others from it by formulas.",
+        )
+    chain = Chain(tuple(steps)).only(step.names.values())
+    uses = tuple(dict.fromkeys(name for own in chain.steps for name in own.uses if name in joint.variables))
+    if variable not in joint.sources(*uses):
+        raise InputError(f"this step does not depend on {variable}", "Name a variable that it uses.")
+    return replace(step, model=MeanOver(chain, variable, law, joint), uses=uses)
+
+
+def _prefix(spec: StepSpec) -> str:
+    return f"{spec.name}_" if spec.name else ""
+
+
+def _named_outputs(spec: StepSpec) -> list[str]:
+    """The outputs that the user named, as opposed to a built-in model's."""
+    external = spec.python or spec.command
+    return external.outputs if external else list(spec.formulas or {})
+
+
+def _build_step(spec: StepSpec, scope: Scope) -> Step:
+    before, external = set(scope.variables), spec.python or spec.command
+    model = _build_model(spec, scope)
+    for name in external.inputs if external else ():
+        if name not in scope.names:
+            raise InputError(
+                f"{name} is neither a variable nor an earlier output",
+                suggest(name, scope.names),
+                key=("inputs",),
+            )
+    formulas = [*(spec.formulas or {}).values(), *(item.formula for item in scope.own_requirements)]
+    read = {*(name for formula in formulas for name in formula.names), *(external.inputs if external else ())}
+    uses = [name for name in scope.names if name in read or (name in scope.variables and name not in before)]
+    # What may be infinite, as a payback time, has no mean.
+    outputs = (output for output in model.outputs if not (spec.mean_over and output.infinite_when))
+    names = {output.name: scope.prefix + output.name for output in outputs}
+    return Step(model, names, spec.type, tuple(uses), spec.name or "", scope.context.labels(spec.name or ""))
+
+
+def _build_model(spec: StepSpec, scope: Scope) -> Model:
+    if spec.python:
+        return python_step(spec.python, scope.context)
+    if spec.command:
+        return command_step(spec.command, scope.context)
+    if spec.type in KINDS:
+        return KINDS[spec.type].step_solver().build_model(getattr(spec, spec.type), scope)
+    known = scope.names
+    for name, formula in (spec.formulas or {}).items():
+        with under(name):
+            check_names(formula, known)
+        known.append(name)
+    return Formulas(spec.formulas or {})

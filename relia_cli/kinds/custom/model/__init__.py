@@ -1,0 +1,1 @@
+"""The model of a custom study: a chain of steps."""
