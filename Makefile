@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench docs
+.PHONY: run test lint bench fuzz docs
 
 run: .venv/installed
 	$(BIN)/relia run studies/ouiqui.yaml
@@ -20,8 +20,12 @@ bench: .venv/installed-bench
 	$(BIN)/python -m compileall -q relia_cli
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 
+fuzz: .venv/installed-fuzz
+	$(BIN)/python -m tests.fuzz
+
 docs: .venv/installed
 	$(BIN)/relia schema --format markdown > docs/reference.md
+	$(BIN)/relia schema --results --format markdown > docs/reference-results.md
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -56,6 +56,9 @@ class Labels:
     def __call__(self, name: str) -> str:
         return self.given.get(name) or self.own.get(name) or label_of(name)
 
+    def known(self) -> dict[str, str]:
+        return {name: self(name) for name in (*self.own, *self.given) if name.isidentifier()}
+
     def with_unit(self, name: str, unit: str = "") -> str:
         """As a heading: "peak outflow (m³/s)"."""
         unit = unit or self.units.get(name) or unit_of(name)

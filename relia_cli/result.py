@@ -173,6 +173,8 @@ class Result:
     """Each one's text is also among the `warnings`."""
     limits: Sequence[str] = ()
     inputs: Sequence[Input] = ()
+    labels: Mapping[str, str] = field(default_factory=dict)
+    """What a report calls the names of inputs, outputs and options."""
 
     @property
     def notes(self) -> list[str]:
@@ -209,6 +211,7 @@ class Result:
             "method": list(self.method),
             "limits": list(self.limits),
             "inputs": [asdict(item) for item in self.inputs],
+            "labels": dict(self.labels),
             "tables": {
                 name: {
                     "file": f"{name}.csv",

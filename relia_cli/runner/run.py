@@ -1,25 +1,33 @@
 """One study, from its source to its result."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from relia_cli import __version__
-from relia_cli.engine.cache import default_cache_dir
 from relia_cli.engine.workers import Resources, Workers, local_workers
-from relia_cli.errors import InputError, Problems, suggest
+from relia_cli.errors import InputError, Problems, key_text, suggest
 from relia_cli.figures import Figure
+from relia_cli.host.folders import default_cache_dir
 from relia_cli.kinds import KINDS, Kind, Solve
 from relia_cli.result import Check, Findings, Result, plain
-from relia_cli.runner.checks import Condition, PathError
+from relia_cli.runner.checks import Condition
+from relia_cli.runner.inputs import check_sources, listed_inputs
+from relia_cli.runner.paths import PathError, check_path
+from relia_cli.runner.search import solver as search
 from relia_cli.runner.source import Source
 from relia_cli.study.context import Context, public_name
+from relia_cli.study.entries import Entry, entries_of
 from relia_cli.study.overrides import parse_key
-from relia_cli.study.spec import Study
-from relia_cli.study.validation import as_written, validate
+from relia_cli.study.plausible import unused_variables, unusual_values
+from relia_cli.study.spec import SolveForSpec, Study
+from relia_cli.study.validation import as_written, validate, value_at
+
+_ASKED = ("uncertainty", "sensitivity", "reliability", "exceedance", "solve_for")
 
 
 @dataclass(frozen=True)
@@ -40,13 +48,48 @@ class Prepared:
     context: Context
     solver: Solve
     conditions: list[Condition]
+    entries: list[Entry]
+    search: SolveForSpec | None = None
+
+    def check_path(self, path: str) -> None:
+        """Refuse a path that the results cannot have."""
+        from relia_cli.runner.result_schema import results_schema
+
+        first = re.split(r"[.\[]", path)[0]
+        if first in _ASKED and getattr(self.study, first, True) is None:
+            raise PathError(
+                f"the results have no {first}, since the study does not ask for it", f"Add {first}."
+            )
+        if hasattr(KINDS[self.study.kind].solver(), "RESULTS"):
+            check_path(results_schema(self.study.kind), path, self.context.names)
 
     def solve(self, resources: Resources) -> Result:
+        if self.search is None:
+            return self._solve(resources, Findings())
         with self.source.placing_errors():
-            findings = self.solver(resources)
+            quietly = replace(resources, wants_tables=False)
+            value, account = search.solve(
+                self.search, self.context.labels, lambda value: self.at(value)._solve(quietly, None)
+            )
+        return (self if value is None else self.at(value))._solve(resources, account)
+
+    def at(self, value: float) -> "Prepared":
+        """The study with the key of `solve_for` at a value, on the data that it has read."""
+        assert self.search is not None
+        known = self.context
+        source = self.source.with_value(parse_key(self.search.key), repr(value), ("solve_for", None))
+        return _prepare(
+            source, Context(known.folder, known.allow_exec, known.cache_dir, known.contents, memo=known.memo)
+        )
+
+    def _solve(self, resources: Resources, lead: Findings | None) -> Result:
+        """Without a lead it is a trial, whose checks would be beside the point."""
+        findings = lead or Findings()
+        with self.source.placing_errors():
+            findings.extend(self.solver(resources))
             undefined: list[str] = []
             results = plain(findings.results, undefined)
-            checks = self._checks(results, findings)
+            checks = self._checks(results, findings) if lead else []
         if undefined:
             findings.warnings.append(
                 f"These come out infinite or undefined, and so are null: {', '.join(undefined[:10])}."
@@ -72,6 +115,10 @@ class Prepared:
             headlines=findings.headlines,
             method=findings.method,
             limits=list(dict.fromkeys(findings.limits)),
+            inputs=listed_inputs(self.study, self.entries, self.context.labels)
+            if resources.wants_tables
+            else (),
+            labels=self.context.labels.known(),
             tables={name: table for name, table in findings.tables.items() if table.columns},
             figures=[figure for figure in findings.figures if _has_data(figure, findings)],
         )
@@ -126,8 +173,31 @@ def kind_of(source: Source) -> Kind:
 
 def prepare(source: Source, permissions: Permissions) -> Prepared:
     """Validate a study and read its data. Raises one `InputError` with all the faults that can be found."""
-    solver = kind_of(source).solver()
     context = Context(source.folder, permissions.allow_exec, permissions.cache_dir, permissions.supplied)
+    prepared, problems = _prepare(source, context), Problems()
+    for index, condition in enumerate(prepared.conditions):
+        for path in condition.paths:
+            with problems.gather("checks", index):
+                prepared.check_path(path)
+    if spec := prepared.study.solve_for:
+        aim, path = search.watched(spec)
+        with problems.gather("solve_for", aim):
+            prepared.check_path(path)
+        with problems.gather("solve_for"):
+            prepared = replace(prepared, search=search.checked(spec, prepared.study))
+        if prepared.search and value_at(source.document.data, parse_key(spec.key)) is None:
+            # Only validation knows whether a key that the study leaves out exists.
+            middle = sum(spec.between) / 2
+            prepared.at(round(middle) if prepared.search.whole else middle)
+        for runs in (context.workload.certain, context.workload.at_most):
+            runs |= {key: search.USUAL_TRIALS * count for key, count in runs.items()}
+    with source.placing_errors():
+        problems.raise_any()
+    return prepared
+
+
+def _prepare(source: Source, context: Context) -> Prepared:
+    solver = kind_of(source).solver()
     problems, conditions = Problems(), []
     problems.found += source.document.problems
     written = source.document.data.get("checks") or []
@@ -138,9 +208,16 @@ def prepare(source: Source, permissions: Permissions) -> Prepared:
         with problems.gather():
             study = validate(solver.STUDY, source.document.data)
             context.labels.given = study.labels
+            entries = entries_of(study, context.labels)
+            context.labels.own |= {key_text(item.key): item.label for item in entries if item.key[1:]}
+            with problems.gather():
+                check_sources(study, entries)
             solve = solver.prepare(study, context)
         problems.raise_any()
-    return Prepared(source, study, context, solve, conditions)
+    # A slip of unit comes first, since it may be the cause of other doubts.
+    context.doubts[:0] = unusual_values(entries, context.nominals)
+    context.warnings += unused_variables(entries, source.document.data)
+    return Prepared(source, study, context, solve, conditions, entries)
 
 
 @contextmanager

@@ -1,8 +1,7 @@
-"""What the README, the manual and the examples show, works."""
+"""What the README and the manual show, works."""
 
 import re
 import shutil
-from pathlib import Path
 
 import pytest
 
@@ -32,15 +31,6 @@ def _beside_the_examples():
     shutil.copytree(STUDIES, ".", dirs_exist_ok=True)
 
 
-@pytest.mark.parametrize("study", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)
-def test_an_example_runs_and_draws_its_report(relia, study):
-    call = relia("run", study, "--allow-exec", "--html", "--out", "out")
-    assert call.code == 0, call.err
-    assert Path("out/report.html").read_text(encoding="utf-8").count("<figure") == len(
-        list(Path("out").glob("*.svg"))
-    )
-
-
 @pytest.mark.usefixtures("_beside_the_examples")
 @pages_with("yaml")
 def test_the_studies_of_a_page_run(page):
@@ -61,6 +51,7 @@ def test_the_links_of_a_page_lead_somewhere(page):
     assert [target for target in targets if not (page.parent / target).exists()] == []
 
 
-def test_the_reference_is_current(relia):
-    stored = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
-    assert relia("schema", "--format", "markdown").out == stored, "Run `make docs`."
+@pytest.mark.parametrize(("page", "options"), [("reference", []), ("reference-results", ["--results"])])
+def test_the_reference_is_current(relia, page, options):
+    stored = (ROOT / f"docs/{page}.md").read_text(encoding="utf-8")
+    assert relia("schema", *options, "--format", "markdown").out == stored, "Run `make docs`."

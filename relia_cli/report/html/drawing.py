@@ -41,15 +41,13 @@ class Drawing:
     png: bytes
 
 
-def draw_all(figures: Sequence[Figure], tables: Mapping[str, Table]) -> list[Drawing]:
+def draw_all(
+    figures: Sequence[Figure], tables: Mapping[str, Table], labels: Mapping[str, str] | None = None
+) -> list[Drawing]:
     """A series has one colour through all the figures of a report."""
-    panels = [panels_of(figure, tables) for figure in figures]
+    panels = [panels_of(figure, tables, labels or {}) for figure in figures]
     colours = marks.colours_of([[series for own in item.values() for series in own] for item in panels])
     return [_draw(figure, own, colours) for figure, own in zip(figures, panels, strict=True)]
-
-
-def draw(figure: Figure, tables: Mapping[str, Table]) -> Drawing:
-    return draw_all([figure], tables)[0]
 
 
 def _draw(figure: Figure, panels: Mapping[str, Sequence[Series]], colours: Mapping[str, int]) -> Drawing:

@@ -170,7 +170,12 @@ def categories(axes: Any, every: Sequence[Series], colours: Mapping[str, int]) -
                 color=INK if layer.mark == "bars" else look.colour,
                 linewidth=1.1,
             )
-    axes.set_yticks(range(len(names)), [shown(name) for name in names])
+    words = {
+        name: label
+        for series in every
+        for name, label in zip(series[series.layer.y].tolist(), series.categories, strict=True)
+    }
+    axes.set_yticks(range(len(names)), [shown(words[name]) for name in names])
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.grid(axis="y", visible=every[0].layer.mark == "dots")
     axes.tick_params(axis="y", length=0)
