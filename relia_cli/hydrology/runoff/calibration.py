@@ -42,7 +42,7 @@ def calibrate(model: RunoffModel, episodes: Sequence[Episode], objective: str = 
         best = search.polish(simplex, values, tolerance, packed, problem)
         return simplex[best], values[best]
 
-    starts = grid_starts(model, nodes, packed)[0][:hollows]
+    starts = grid_starts(model, nodes, packed)[:hollows]
     rough = sorted((polished(start, 0.5 / max(nodes), 1e-3) for start in starts), key=lambda found: found[1])
     # The unit hydrograph has a kink at each whole step of delay, and a hollow can lie between any two.
     nearby = [
@@ -115,12 +115,9 @@ def pack(model: RunoffModel, episodes: Sequence[Episode]) -> search.Episodes:
     )
 
 
-def grid_starts(
-    model: RunoffModel, nodes: Sequence[int], episodes: search.Episodes
-) -> tuple[FloatArray, float]:
-    """The hollows of a grid in the unit cube, the deepest first, and its squared error."""
-    squares = _grid(model, nodes, search_box(model), episodes)
-    return _hollows(squares) / (np.array(nodes) - 1), float(squares.min())
+def grid_starts(model: RunoffModel, nodes: Sequence[int], episodes: search.Episodes) -> FloatArray:
+    """The hollows of a grid in the unit cube, the deepest first."""
+    return np.asarray(_hollows(_grid(model, nodes, search_box(model), episodes)) / (np.array(nodes) - 1))
 
 
 def _grid(model: RunoffModel, nodes: Sequence[int], box: FloatArray, episodes: search.Episodes) -> FloatArray:

@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -5,20 +6,35 @@ from pydantic import BeforeValidator, Field, model_validator
 from relia_cli.errors import suggest
 from relia_cli.hydrology.runoff.comparison import Covariance
 from relia_cli.hydrology.runoff.models import RunoffModel
+from relia_cli.hydrology.weather.snow import RANGES
 from relia_cli.study.context import FileSpec
-from relia_cli.study.spec import Count, Invalid, Number, Spec, Study, Text, Usual, key, one_of
+from relia_cli.study.quantity import Limits
+from relia_cli.study.spec import Count, Invalid, Number, OneOrMore, Spec, Study, Text, Usual, key, one_of
 
 MAX_EVENTS = 2_000
 _LONGEST_DELAY = 10_000
 Span = tuple[Text, Text]
 
 
-class CatchmentSpec(Spec):
+AREA = Usual(0.01, 1e6, too_high="If it is in m², divide by a million.")
+_HEIGHT = Usual(-450, 8850, too_high="If it is in feet, give m.")
+
+
+class PlaceSpec(Spec):
+    latitude_deg: Number | None = key(
+        "Negative in the south. Gives the evaporation from the temperature, where the record has none.",
+        None,
+        gt=-90,
+        lt=90,
+    )
+
+
+class CatchmentSpec(PlaceSpec):
     area_km2: Number = key(
         "Converts mm to m³/s.",
         gt=0,
         label="catchment area",
-        usual=Usual(0.01, 1e6, too_high="If it is in m², divide by a million."),
+        usual=AREA,
     )
 
 
@@ -28,6 +44,80 @@ class DataSpec(FileSpec):
     rain_mm: Text = key("Column of the rain in each step.", "rain_mm")
     pet_mm: Text = key("Column of the potential evaporation in each step.", "pet_mm")
     discharge_m3s: Text = key("Column of the observed flow.", "discharge_m3s")
+    temp_c: Text = key("Column of the air temperature, for snow, evaporation and synthetic years.", "temp_c")
+
+
+class SnowSpec(Spec):
+    band_heights_m: list[Number] | None = key(
+        "The middle height of each of some bands of equal area; one band if left out.",
+        None,
+        min_length=1,
+        max_length=100,
+    )
+    record_height_m: Number | None = key("The height for which the record holds.", None, usual=_HEIGHT)
+    lapse_c_per_km: Number = key(
+        "How much colder it is 1 km higher.",
+        6.5,
+        label="lapse rate",
+        ge=0,
+        usual=Usual(2, 10, "If it is for 100 m, multiply by 10.", "Dry air cools by 9.8 °C a km."),
+    )
+
+    @model_validator(mode="after")
+    def _both_heights(self) -> Self:
+        if (self.band_heights_m is None) != (self.record_height_m is None):
+            raise Invalid(
+                "band_heights_m and record_height_m need each other", "Give both, or neither for one band."
+            )
+        if any(not _HEIGHT.lowest <= height <= _HEIGHT.highest for height in self.band_heights_m or ()):
+            raise Invalid("no land lies at such a height", _HEIGHT.too_high, "band_heights_m")
+        return self
+
+
+class SyntheticSpec(Spec):
+    years: Count = key("How many to make.", 10_000, ge=100, le=1_000_000)
+    memory_d: Count | None = key(
+        "The sum over so many days before is a feature of a day; 9 for rain and 30 for an inflow "
+        "if left out.",
+        None,
+        ge=1,
+        le=365,
+    )
+    neighbours: Count = key(
+        "Tomorrow follows one of so many days that are most like today.", 10, ge=2, le=200
+    )
+    window_d: Count = key(
+        "They lie within so many days of today's date.",
+        30,
+        ge=1,
+        le=182,
+        usual=Usual(5, 90, "Few days are left to choose from.", "That blurs the seasons."),
+    )
+    tail_per_year: Number = key(
+        "A Pareto law replaces so many of the wettest days a year; 0 keeps them as recorded.", 5, ge=0, le=50
+    )
+    balance: Literal["auto", "always", "never"] = key(
+        "Weights the days so that all are drawn equally often; auto does so where resampling is biased.",
+        "auto",
+    )
+    year_start_month: Count = key("10 takes the maxima of water years from October.", 1, ge=1, le=12)
+    return_periods: Annotated[list[Annotated[Number, Field(gt=1)]], OneOrMore] = key(
+        "In years; those of 10, 100 and 1000 that the years reach if left out.", [], max_length=200
+    )
+
+    @property
+    def periods(self) -> list[float]:
+        return self.return_periods or [period for period in (10.0, 100.0, 1000.0) if 5 * period <= self.years]
+
+    @model_validator(mode="after")
+    def _enough_years(self) -> Self:
+        if (longest := max(self.periods)) > self.years:
+            raise Invalid(
+                f"{self.years:,} years cannot give the {longest:,g}-year level",
+                "Make at least ten times as many.",
+                "years",
+            )
+        return self
 
 
 class DetectSpec(Spec):
@@ -69,22 +159,42 @@ class ToleranceSpec(Spec):
     )
 
 
-class Gr3Study(Study):
-    kind: Literal["gr3"]
+class WeatherSpec(Spec):
+    """What a runoff model needs wherever it runs."""
+
     model: Literal["gr3", "gr4j", "gr4h"] = key("gr4j is daily, gr4h hourly, and gr3 takes any step.", "gr3")
-    catchment: CatchmentSpec = key("The area that drains to the gauge.")
     data: DataSpec = key("The record.")
-    events: (
-        Annotated[
-            EventsSpec, BeforeValidator(lambda value: {"detect": {}} if value in ("detect", {}) else value)
-        ]
-        | None
-    ) = key(
-        "The floods of the reliability test; detected unless parameters or periods ask for a continuous run.",
-        None,
-    )
+    snow: SnowSpec | None = key("Adds the snow model CemaNeige; {} is one band.", None)
+
+    def check_parameters(self, given: Mapping[str, float | None]) -> None:
+        """None stands for a value that is not a plain number."""
+        names = [*RunoffModel.named(self.model, 1).names, *(RANGES if self.snow else ())]
+        for name, value in given.items():
+            if name not in names:
+                remedy = "Add snow: {}, or remove it." if name in RANGES else suggest(name, names)
+                raise Invalid(f"{self.model} has no such parameter", remedy, "parameters", name)
+            if value is not None and not (limits := limits_of(name)).admit(value):
+                raise Invalid(f"must be {limits}", "Check its sign and its unit.", "parameters", name)
+        if lacking := [name for name in names if name not in given]:
+            raise Invalid(
+                "this is missing", "Give all the parameters of the model.", "parameters", lacking[0]
+            )
+
+
+def limits_of(parameter: str) -> Limits:
+    delay = Limits(0, _LONGEST_DELAY, excludes_lowest=True)
+    special = {"x2_mm": Limits(), "snow_inertia": Limits(0, 1), "c_h": delay, "x4": delay}
+    return special.get(parameter, Limits(0, excludes_lowest=True))
+
+
+class RunoffSpec(WeatherSpec):
+    """A continuous run."""
+
+    catchment: CatchmentSpec = key("The area that drains to the gauge.")
     parameters: dict[str, Number] | None = key(
-        "a_mm, b_mm, c_h; or x1_mm, x2_mm, x3_mm, x4. They replace the global calibration.", None
+        "a_mm, b_mm, c_h; or x1_mm, x2_mm, x3_mm, x4; with snow also snow_inertia and melt_mm_per_c. "
+        "They replace the global calibration.",
+        None,
     )
     periods: PeriodsSpec | None = key("Calibrate and validate a continuous run.", None)
     objective: Literal["nse", "kge", "rmse"] = key("Of the continuous calibration.", "nse")
@@ -95,10 +205,40 @@ class Gr3Study(Study):
         lt=1,
         usual=Usual(highest=0.5, too_high="This is the smaller share, not that of the routing store."),
     )
-    warm_up_d: Number = key("The soil runs this long before each flood.", 365, ge=0, le=1e5)
     initial_soil_fill: Annotated[Number, Field(ge=0, le=1)] | None = key(
         "The soil's fill at the start, instead of a warm-up.", None
     )
+    synthetic: SyntheticSpec | None = key("Floods of long return periods, from resampled weather.", None)
+
+    @model_validator(mode="after")
+    def _has_parameters(self) -> Self:
+        if self.parameters is not None:
+            self.check_parameters(self.parameters)
+        if self.synthetic and not (self.parameters or self.periods):
+            raise Invalid(
+                "this needs a continuous run", "Give periods to calibrate on, or parameters.", "synthetic"
+            )
+        return self
+
+
+class FloodSourceSpec(RunoffSpec):
+    """The first step of a chain, which gives the year's highest daily flow."""
+
+    synthetic: SyntheticSpec = key("The synthetic years whose floods the later steps get.", {})
+
+
+class Gr3Study(RunoffSpec, Study):
+    kind: Literal["gr3"]
+    events: (
+        Annotated[
+            EventsSpec, BeforeValidator(lambda value: {"detect": {}} if value in ("detect", {}) else value)
+        ]
+        | None
+    ) = key(
+        "The floods of the reliability test; detected unless parameters or periods ask for a continuous run.",
+        None,
+    )
+    warm_up_d: Number = key("The soil runs this long before each flood.", 365, ge=0, le=1e5)
     gradient_step: Number = key(
         "Central differences take this share of each parameter.",
         0.05,
@@ -119,6 +259,7 @@ class Gr3Study(Study):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         one_of(self, "events", "periods", optional=True)
+        one_of(self, "events", "synthetic", optional=True)
         if self.objective == "kge" and not self.periods:
             raise Invalid(
                 "floods are calibrated by least squares", "Give periods, or remove it.", "objective"
@@ -131,23 +272,4 @@ class Gr3Study(Study):
                 "Give them, or remove it.",
                 "tolerance",
             )
-        expected = {item.name: item for item in RunoffModel.named(self.model, 1).parameters}
-        for name, value in (self.parameters or {}).items():
-            if name not in expected:
-                raise Invalid(
-                    f"{self.model} has no such parameter", suggest(name, expected), "parameters", name
-                )
-            if (expected[name].is_logarithmic and value <= 0) or (
-                name in ("c_h", "x4") and value > _LONGEST_DELAY
-            ):
-                raise Invalid(
-                    f"must be above 0, and a delay at most the limit of {_LONGEST_DELAY:,}",
-                    "Check its sign and its unit.",
-                    "parameters",
-                    name,
-                )
-        if self.parameters is not None and (
-            lacking := [name for name in expected if name not in self.parameters]
-        ):
-            raise Invalid("this is missing", "Give all the parameters, or none.", "parameters", lacking[0])
         return self

@@ -8,7 +8,7 @@ import numpy as np
 from relia_cli.hydrology import scores
 from relia_cli.kinds.gr3.analysis.fit import Fit, Parameters, fit_globally
 from relia_cli.kinds.gr3.build import Catchment
-from relia_cli.kinds.gr3.spec import Gr3Study
+from relia_cli.kinds.gr3.spec import RunoffSpec
 from relia_cli.model import FloatArray
 from relia_cli.typed import inline, internal, optional
 
@@ -49,13 +49,13 @@ class ContinuousRun:
     simulated_m3s: FloatArray = internal()
 
 
-def run_continuously(study: Gr3Study, catchment: Catchment) -> ContinuousRun:
+def run_continuously(spec: RunoffSpec, catchment: Catchment) -> ContinuousRun:
     periods = catchment.stretches
     fit = fit_globally(
-        study, catchment, lambda record: [record.from_start(periods[0].first, periods[0].last, study)]
+        spec, catchment, lambda record: [record.from_start(periods[0].first, periods[0].last, spec)]
     )
     record = fit.record
-    simulated = record.to_m3s * record.from_start(0, len(record.flow) - 1, study).simulate(
+    simulated = record.to_m3s * record.from_start(0, len(record.flow) - 1, spec).simulate(
         fit.model, fit.values
     )
     observed = record.to_m3s * record.flow

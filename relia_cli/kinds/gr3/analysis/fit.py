@@ -8,12 +8,15 @@ import numpy as np
 
 from relia_cli.hydrology.runoff.episodes import Episode
 from relia_cli.hydrology.runoff.models import RunoffModel
+from relia_cli.hydrology.weather.snow import RANGES
 from relia_cli.kinds.gr3.build import Catchment
 from relia_cli.kinds.gr3.build.record import Record
-from relia_cli.kinds.gr3.spec import Gr3Study
+from relia_cli.kinds.gr3.spec import RunoffSpec
 from relia_cli.model import FloatArray
 
-ParameterName = Literal["a_mm", "b_mm", "c_h", "x1_mm", "x2_mm", "x3_mm", "x4"]
+ParameterName = Literal[
+    "a_mm", "b_mm", "c_h", "x1_mm", "x2_mm", "x3_mm", "x4", "snow_inertia", "melt_mm_per_c"
+]
 Parameters = dict[ParameterName, float]
 _NEAR_BOUND = 1e-3
 
@@ -22,25 +25,38 @@ _NEAR_BOUND = 1e-3
 class Fit:
     model: RunoffModel
     record: Record
+    """With the net rain that the snow gives."""
     values: FloatArray
+    snow: tuple[float, ...]
     is_calibrated: bool
 
     @property
     def parameters(self) -> Parameters:
-        return by_name(self.model, self.values)
+        return by_name(self.model, self.values) | cast(Parameters, dict(zip(RANGES, self.snow, strict=False)))
 
     @property
     def on_bound(self) -> list[str]:
-        return on_bound(self.model, self.values)
+        """An inertia of 0 is a snow that follows the air, and no sign of a search that was cut short."""
+        is_melt_bounded = self.snow and np.isclose(self.snow[1], RANGES["melt_mm_per_c"], _NEAR_BOUND).any()
+        return on_bound(self.model, self.values) + ["melt_mm_per_c"] * bool(is_melt_bounded)
 
 
-def fit_globally(study: Gr3Study, catchment: Catchment, scored: Callable[[Record], Sequence[Episode]]) -> Fit:
+def fit_globally(
+    spec: RunoffSpec, catchment: Catchment, scored: Callable[[Record], Sequence[Episode]]
+) -> Fit:
     from relia_cli.hydrology.runoff.calibration import calibrate
+    from relia_cli.hydrology.runoff.snow_calibration import calibrate_with_snow
 
-    model, record = catchment.model, catchment.record
-    if study.parameters:
-        return Fit(model, record, np.array([study.parameters[name] for name in model.names]), False)
-    return Fit(model, record, calibrate(model, scored(record), study.objective), True)
+    model, record, count = catchment.model, catchment.record, len(catchment.model.names)
+    if spec.parameters:
+        values = np.array([spec.parameters[name] for name in [*model.names, *(RANGES if spec.snow else ())]])
+    elif spec.snow:
+        steps = 1 + max(own.last for own in catchment.stretches if own.role == "calibration")
+        values = calibrate_with_snow(model, lambda *snow: scored(record.melted(snow, steps)), spec.objective)
+    else:
+        values = calibrate(model, scored(record), spec.objective)
+    snow = tuple(values[count:].tolist())
+    return Fit(model, record.melted(snow), values[:count], snow, not spec.parameters)
 
 
 def on_bound(model: RunoffModel, values: FloatArray) -> list[str]:

@@ -192,7 +192,9 @@ def _doubts(floods: list[Stretch], record: Record) -> list[Doubt]:
 
     doubts = []
     if dry := [
-        flood for flood in floods if np.nansum(record.flow[flood.steps]) > record.rain[flood.steps].sum()
+        flood
+        for flood in floods
+        if np.nansum(record.flow[flood.steps]) > record.weather.rain[flood.steps].sum()
     ]:
         text = (
             f"{len(dry)} event(s) have more runoff than rain, so rain may be missing and stored as zero, "

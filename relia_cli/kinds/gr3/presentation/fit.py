@@ -13,8 +13,10 @@ _PARAMETERS = {
     "x2_mm": "groundwater exchange X2",
     "x3_mm": "routing capacity X3",
     "x4": "delay X4",
+    "snow_inertia": "thermal inertia of the snow",
+    "melt_mm_per_c": "melt factor",
 }
-_UNITS = {"x4": "steps"}
+_UNITS = {"x4": "steps", "melt_mm_per_c": "mm a day for each °C"}
 _ORIGINS = {
     "gr3": "relia's reconstruction of the model that Yang and Parent (1996) describe in words",
     **dict.fromkeys(("gr4j", "gr4h"), "after Perrin et al. (2003)"),

@@ -135,7 +135,7 @@ def _tables(test: FloodTest, labels: Labels) -> dict[str, Table]:
         "role": np.repeat([flood.role for flood in floods], lengths),
         "time": record.timeline.times[np.concatenate(steps)],
         "elapsed_d": np.concatenate([own - own[0] for own in steps]) * record.step_h / 24,
-        "rain_mm": record.rain[np.concatenate(steps)],
+        "rain_mm": record.weather.rain[np.concatenate(steps)],
         **dict(zip(("observed_m3s", "global_m3s", "local_m3s"), flows, strict=True)),
     }
     return {

@@ -1,0 +1,1 @@
+"""Daily weather: evaporation, snow, and synthetic years."""
