@@ -29,7 +29,8 @@ def calibrate_with_snow(
         return stretched(points, lowest, highest, lowest > 0)
 
     count = len(model.parameters)
-    starts = [np.r_[np.full(count, 0.5), _SNOW_STARTS[-1]]]
+    # A small soil with a large routing store can mimic the reverse, and a coarse grid may rank them wrongly.
+    starts = [np.r_[soil, np.full(count - 1, 0.5), _SNOW_STARTS[-1]] for soil in (0.25, 0.5, 0.75)]
     for snow in _SNOW_STARTS:
         episodes = episodes_at(
             *stretched(np.array(snow), lowest[count:], highest[count:], lowest[count:] > 0)

@@ -8,9 +8,9 @@ from relia_cli.hydrology.weather.days import SYNTHETIC_YEAR_D
 from relia_cli.hydrology.weather.resampling import Indices, Resampler, Tail
 from relia_cli.model import FloatArray
 
-# Each round resamples so many times the record's length, and moves the weights by this power.
-_BALANCING = ((5, 0.9),) * 14 + ((20, 0.6),) * 3
-_LEAST_WEIGHT = 1e-3
+# Each round resamples so many years, and moves the weights by this power of how often each day was drawn.
+_BALANCING = ((150, 0.9),) * 10 + ((400, 0.7),) * 4 + ((1000, 0.5),) * 2
+_WEIGHTS = (1e-3, 1e3)
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ class Generator:
         is too dry. Trial runs bring nearer the days that they neglect. No flow or level enters this.
         """
         resampler, length = self.resampler, len(self.amounts)
-        for repeats, power in _BALANCING:
-            days = resampler.days(repeats * length // SYNTHETIC_YEAR_D, 1, rng)
+        for years, power in _BALANCING:
+            days = resampler.days(years, 1, rng)
             chosen = np.bincount(days, minlength=length + 1)[1:]
             weights = resampler.weights * (chosen + 1.0) ** power
-            resampler = replace(resampler, weights=np.maximum(weights / np.median(weights), _LEAST_WEIGHT))
+            resampler = replace(resampler, weights=np.clip(weights / np.median(weights), *_WEIGHTS))
         return replace(self, resampler=resampler)

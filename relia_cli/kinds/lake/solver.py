@@ -1,6 +1,7 @@
 from functools import partial
 
 from relia_cli.display import Labels
+from relia_cli.doubts import Doubt
 from relia_cli.engine.workers import Resources
 from relia_cli.errors import Problems
 from relia_cli.kinds import Solve
@@ -12,14 +13,15 @@ from relia_cli.kinds.lake.build import build_model, overlong_events, read_observ
 from relia_cli.kinds.lake.model import LakeModel
 from relia_cli.kinds.lake.presentation import present, present_step
 from relia_cli.kinds.lake.spec import LakeStudy
-from relia_cli.model import Samples
+from relia_cli.model import Model, Samples
 from relia_cli.questions.inquiry import Inquiry
+from relia_cli.questions.spec import ModelStudy
 from relia_cli.result import Findings
 from relia_cli.study.context import Context
 from relia_cli.study.faults import refuse
 from relia_cli.study.guard import Guarded
 
-__all__ = ["RESULTS", "STUDY", "build_model", "describe_step", "prepare"]
+__all__ = ["RESULTS", "STUDY", "build_model", "describe_step", "doubt_step", "prepare"]
 
 STUDY, RESULTS = LakeStudy, LakeResults
 
@@ -40,6 +42,10 @@ def prepare(study: LakeStudy, context: Context) -> Solve:
 
 def describe_step(model: Guarded[LakeModel], event: Samples, labels: Labels) -> Findings:
     return present_step(model.model.spec, follow(model.model, event))
+
+
+def doubt_step(model: Model, study: ModelStudy) -> list[Doubt]:
+    return overlong_events(model.model, study.exceedance) if isinstance(model, Guarded) else []
 
 
 def _solve(

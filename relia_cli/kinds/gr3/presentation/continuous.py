@@ -31,7 +31,7 @@ def present_floods(
     found.summary.insert(
         1, Sentence(f"The synthetic rain is {floods.resampling.mean_ratio:.1%} of the recorded, and {peaks}.")
     )
-    remedy = "A calibration with objective: kge usually keeps the peaks better than one on squared errors."
+    remedy = "Calibration on squared errors flattens the peaks, and objective: kge less so."
     found.doubts += biased(ratio, "On the record the model's yearly peaks are", remedy)
     finer, daily = run.fit.record.unsummed_peak_m3s, np.nanmax(run.observed_m3s, initial=0)
     if finer and daily and finer > _LOW_PEAKS * daily:
