@@ -18,6 +18,7 @@ from relia_cli.engine.workers import Resources, Workers, available_cores
 from relia_cli.errors import InputError
 from relia_cli.host.kernel_cache import keep_kernels_in
 from relia_cli.report.junit import Suite, refuse_foreign_report, write_junit
+from relia_cli.report.store import RUNS_FILE
 from relia_cli.runner.portfolio.solving import Portfolio
 from relia_cli.runner.portfolio.summary import Summary
 from relia_cli.runner.run import Permissions, open_workers, prepare
@@ -125,7 +126,7 @@ class _Run:
             open_doubts += [doubt for doubt in own if doubt.code not in outcome.accepted]
         codes = [outcome.exit_code for outcome in outcomes]
         return Solved(
-            result, worst(codes), min(codes) < 2, doubts, open_doubts, {"runs.jsonl": summary.documents()}
+            result, worst(codes), min(codes) < 2, doubts, open_doubts, {RUNS_FILE: summary.documents()}
         )
 
     def _announce(self, workload: Workload) -> None:

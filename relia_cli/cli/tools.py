@@ -11,6 +11,7 @@ from relia_cli.cli.messages import emit, emit_grid, tell, tell_waiting
 from relia_cli.cli.options import FOLDER, debug_option, example, text_or_json
 from relia_cli.cli.schema import schema
 from relia_cli.display import printable
+from relia_cli.errors import InputError
 
 _SHOWN_DIFFERENCES = 50
 
@@ -60,7 +61,7 @@ def report(folder: Path, debug: bool) -> None:
     emit([f"{printable(str(folder / html.PAGE))}\n"])
 
 
-@click.command(epilog=example("relia compare baseline/ouiqui results/ouiqui --tolerance 0.01"))
+@click.command(epilog=example("relia compare baseline/ouiqui results/ouiqui --within-intervals"))
 @click.argument("first", type=click.Path(path_type=Path), metavar="A")
 @click.argument("second", type=click.Path(path_type=Path), metavar="B")
 @click.option(
@@ -78,6 +79,7 @@ def report(folder: Path, debug: bool) -> None:
     metavar="X",
     help="Absolute change to allow, for values near 0.",
 )
+@click.option("--within-intervals", is_flag=True, help="Allow what sampling error explains.")
 @click.option("--tables", is_flag=True, help="Compare the CSV tables too.")
 @text_or_json
 @debug_option
@@ -86,6 +88,7 @@ def compare(
     second: Path,
     tolerance: float,
     absolute: float,
+    within_intervals: bool,
     tables: bool,
     output_format: str,
     debug: bool,
@@ -95,22 +98,33 @@ def compare(
     A and B are results folders, or their result.json.
     """
     from relia_cli.runner import compare as comparison
+    from relia_cli.runner.sampling_error import Verdict
 
-    moved = comparison.compare(first, second, comparison.Tolerance(tolerance, absolute), tables=tables)
+    allowed, beyond = comparison.Tolerance(tolerance, absolute), f"{tolerance:g} of their size"
+    if within_intervals and tables:
+        raise InputError("tables have no intervals", "Leave out --tables or --within-intervals.")
+    if within_intervals:
+        found, beyond = comparison.compare_within_intervals(first, second, allowed), "sampling error"
+    else:
+        found = {Verdict.MOVED: comparison.compare(first, second, allowed, tables=tables)}
+    moved = found[Verdict.MOVED]
     if output_format == "json":
-        emit([json.dumps({"differences": [vars(item) for item in moved]}, indent=2) + "\n"])
+        listed = {verdict.value: [vars(item) for item in items] for verdict, items in found.items()}
+        emit([json.dumps(listed, indent=2) + "\n"])
     elif moved:
         rows = [
             [item.path, json.dumps(item.first), json.dumps(item.second)]
             for item in moved[:_SHOWN_DIFFERENCES]
         ]
-        emit_grid(
-            f"{len(moved):,} values have moved by more than {tolerance:g} of their size",
-            ["path", "A", "B"],
-            rows,
-        )
+        emit_grid(f"{len(moved):,} values have moved by more than {beyond}", ["path", "A", "B"], rows)
     else:
-        emit([f"The results agree within {tolerance:g} of their size.\n"])
+        emit([f"The results agree within {beyond}.\n"])
+    if output_format == "text" and (unjudged := found.get(Verdict.UNJUDGED)):
+        tell(
+            "note",
+            f"{len(unjudged):,} values without an interval differ too, such as {unjudged[0].path}, "
+            "and are not judged. --format json lists them.",
+        )
     return 1 if moved else 0
 
 

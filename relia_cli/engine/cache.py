@@ -9,8 +9,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from relia_cli.host.folders import default_cache_dir as default_cache_dir
-
 _FILE = "runs-1.sqlite"
 _KEYS_PER_QUERY = 500
 _LONGEST_WAIT_S = 5

@@ -18,7 +18,7 @@ from relia_cli.errors import InputError
 from relia_cli.report.formats import RESULT_FILE
 from relia_cli.report.lock import locked
 
-MANIFEST = ".relia-files.json"
+MANIFEST, RUNS_FILE = ".relia-files.json", "runs.jsonl"
 _STAGED, _SET_ASIDE, _PLAN = ".relia-staged", ".relia-earlier", "plan.json"
 _IN_USE = (32, 33)
 """Windows' codes for a file that another program has open."""

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError
 from relia_cli.figures import Figure
 from relia_cli.report.formats import RESULT_FILE, unguarded
-from relia_cli.report.store import is_as_written, is_plain_name, opened, recorded_hashes
+from relia_cli.report.store import RUNS_FILE, is_as_written, is_plain_name, opened, recorded_hashes
 from relia_cli.result import FORMAT, Cells, Check, Grid, Input, Result, Sentence, Table
 
 _DAMAGE = (ValueError, LookupError, TypeError, AttributeError, RecursionError, csv.Error)
@@ -36,6 +37,18 @@ def read_document(path: Path) -> dict[str, Any]:
             f"format {version} is not one that this relia reads", "Upgrade relia.", file=str(file)
         )
     return document
+
+
+def read_runs(path: Path) -> dict[str, dict[str, Any]]:
+    """The result of each run of a portfolio, by its name, given its result.json or its folder."""
+    file, runs, seen = (path if path.is_dir() else path.parent) / RUNS_FILE, {}, Counter[str]()
+    try:
+        for run in map(json.loads, file.read_bytes().splitlines()):
+            seen[name := run["name"]] += 1
+            runs[name if seen[name] == 1 else f"{name} ({seen[name]})"] = dict(run["result"])
+    except (OSError, *_DAMAGE):
+        raise _damaged(file, "the results of its runs are missing or cut short") from None
+    return runs
 
 
 def read_result(folder: Path) -> Result:
@@ -73,7 +86,8 @@ def _to_result(document: dict[str, Any], tables: dict[str, Table]) -> Result:
         summary=TypeAdapter(list[Sentence | Grid]).validate_python(document["summary"]),
         figures=TypeAdapter(list[Figure]).validate_python(document["figures"]),
         tables=tables,
-        # Results of 1.0.0 have none of these three.
+        # Results of 1.0.0 have none of these four.
+        labels=TypeAdapter(dict[str, str]).validate_python(document.get("labels", {})),
         inputs=TypeAdapter(list[Input]).validate_python(document.get("inputs", [])),
         doubts=TypeAdapter(list[Doubt]).validate_python(document.get("doubts", [])),
         limits=texts.validate_python(document.get("limits", [])),

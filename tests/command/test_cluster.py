@@ -1,11 +1,20 @@
 import json
+import pickle
+import shutil
 import socket
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
+from relia_cli.engine.cluster import cluster_workers, run_task
+from relia_cli.errors import ComputationError, InputError
+from relia_cli.kinds.custom.external import python_step
+from relia_cli.kinds.custom.spec import PythonSpec
+from relia_cli.model import Samples
+from relia_cli.study.context import Context
 from tests.examples import STUDIES
 from tests.helpers import CLAIR, RELIA, U, snapshot, wait_until, write
 
@@ -24,7 +33,7 @@ print("y", 2 * float(sys.stdin.read().split()[1]), sep="\\n")
 
 @pytest.fixture
 def cluster(tmp_path_factory):
-    """The address of a scheduler on loopback, and its two workers, which start in a folder of their own."""
+    """A scheduler on loopback and two workers, in a folder of their own: its address, and their processes."""
     folder, dask = tmp_path_factory.mktemp("cluster"), Path(RELIA).with_name("dask")
 
     def start(*arguments):
@@ -40,7 +49,7 @@ def cluster(tmp_path_factory):
     processes += [start("worker", "--nthreads=1", "--no-nanny") for _ in range(2)]
     try:
         wait_until(lambda: (folder / "s.json").exists() and (folder / "s.json").stat().st_size)
-        yield json.loads((folder / "s.json").read_text())["address"], processes[1:]
+        yield json.loads((folder / "s.json").read_text())["address"], processes
     finally:
         for process in processes:
             process.kill()
@@ -48,7 +57,7 @@ def cluster(tmp_path_factory):
 
 
 def test_a_cluster_gives_the_bytes_of_a_local_run_even_when_a_worker_is_killed(relia, cluster):
-    address, workers = cluster
+    address, (_, *workers) = cluster
 
     def assert_same(*arguments):
         for folder, flags in {"remote": ["--scheduler", address], "local": []}.items():
@@ -56,8 +65,8 @@ def test_a_cluster_gives_the_bytes_of_a_local_run_even_when_a_worker_is_killed(r
             assert call.code == 0, call.err
         assert snapshot("remote") == snapshot("local")
 
-    assert_same(STUDIES / "ouiqui.yaml")
-    assert_same(STUDIES / "town.yaml")
+    assert_same(STUDIES / "ouiqui.yaml", "--set=uncertainty.samples=1e5")
+    assert_same(STUDIES / "town.yaml", "--set=sensitivity=null")
     assert_same(STUDIES / "port-pirie.yaml", "--sweep", "seed=1,2,3")
     assert_same(write("dam.yaml", CLAIR), "--sweep", "breach.width_ratio=2,3,4")
 
@@ -80,6 +89,47 @@ def test_a_cluster_gives_the_bytes_of_a_local_run_even_when_a_worker_is_killed(r
         )
     )
     assert sorted(worker.poll() or 0 for worker in workers) == [-9, 0]
+
+
+def test_a_function_gets_its_helpers_and_data_afresh_and_losing_the_cluster_is_an_error(
+    relia, cluster, monkeypatch
+):
+    address, (scheduler, *workers) = cluster
+    write("model.py", "import helper\ndef f(x): return helper.K * int(open('k.txt').read())")
+    step = {"python": {"function": "model.py:f", "inputs": "x", "outputs": "y", "depends_on": "k.txt"}}
+    study = {"kind": "custom", "variables": {"x": U}, "steps": [step], "uncertainty": {"samples": 10}}
+    run = "run", write("s.yaml", study), "--allow-exec", "--scheduler", address, "--format=json"
+    for factor in (2, 3):
+        write("helper.py", f"K = {factor}")
+        write("k.txt", str(factor))
+        assert relia(*run).json["results"]["nominal"]["y"] == factor**2
+        assert (
+            relia(*run, "--sweep=seed=1", "--column=nominal.y").json["results"]["runs"][0]["nominal.y"]
+            == factor**2
+        )
+    with cluster_workers(address) as remote:
+        # A worker that joins later passes the same gate as this task.
+        with monkeypatch.context() as patch, pytest.raises(InputError, match="does not have relia 99"):
+            patch.setattr("relia_cli.engine.cluster.__version__", "99")
+            list(remote.map(abs, [1]))
+        monkeypatch.setattr("relia_cli.engine.cluster.WORKER_TIMEOUT_S", 0.3)
+        for worker in workers:
+            worker.kill()
+        with pytest.raises(ComputationError, match="no worker"):
+            list(remote.map(time.sleep, [30]))
+        scheduler.kill()
+        with pytest.raises(ComputationError, match="cluster"):
+            list(remote.map(abs, [1]))
+
+
+def test_a_worker_without_the_studys_folder_runs_a_copy_of_it():
+    write("study/model.py", "import helper\ndef f(x): return helper.K * int(open('k.txt').read())")
+    write("study/helper.py", "K = 2")
+    write("study/k.txt", "3")
+    spec = PythonSpec(function="model.py:f", inputs=["x"], outputs=["y"], depends_on=["k.txt"])
+    task = pickle.dumps(python_step(spec, Context(Path("study"), allow_exec=True)).evaluate)
+    shutil.rmtree("study")
+    assert run_task(task, pickle.dumps(Samples.single({"x": 1})), "/no/such/folder")["y"] == 6
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(relia):

@@ -24,7 +24,7 @@ def report_files(result: Result) -> dict[str, list[bytes]]:
     # No matplotlibrc, wherever it lies, has a say: one line of it would start LaTeX.
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
-        drawings = draw_all(result.figures, result.tables)
+        drawings = draw_all(result.figures, result.tables, result.labels)
     files = {
         f"{item.figure.name}.{ending}": [content]
         for item in drawings

@@ -11,7 +11,7 @@ from relia_cli.engine.cache import content_hash
 from relia_cli.engine.workers import Resources
 from relia_cli.errors import InputError, ReliaError
 from relia_cli.result import Check
-from relia_cli.runner.checks import PathError, look_up
+from relia_cli.runner.paths import PathError, look_up
 from relia_cli.runner.portfolio.variants import Variant
 from relia_cli.runner.run import Permissions, prepare
 from relia_cli.runner.source import Source

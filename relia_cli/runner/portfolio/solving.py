@@ -38,8 +38,6 @@ class Portfolio:
 
     def check_path(self, path: str, first: Prepared) -> None:
         """Refuse a path under `results` that no run can have."""
-        if not hasattr(first, "check_path"):
-            return None
         try:
             first.check_path(path)
         except InputError:

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +10,7 @@ from relia_cli import __version__
 from relia_cli.display import Labels, number, unit_of
 from relia_cli.doubts import Doubt
 from relia_cli.result import Grid, Result, Sentence, Table
-from relia_cli.runner.checks import look_up
+from relia_cli.runner.paths import look_up, path_label
 from relia_cli.runner.portfolio.outcome import Outcome
 from relia_cli.runner.portfolio.variants import Register, Variant
 from relia_cli.runner.run import without_machine_paths
@@ -20,9 +20,6 @@ from relia_cli.study.spec import as_list
 _STATUS = {0: "done", 1: "check failed", 2: "invalid", 3: "failed"}
 _OWN_COLUMNS = ("name", "status", "doubts", "message")
 _SHOWN_ROWS, _SHOWN_VALUES = 30, 4
-_WORDS = {"pf": "probability of failure", "beta": "reliability index", "nse": "NSE", "p50": "median"}
-_UNSPOKEN = {"outputs", "quantiles", "events", "return_levels", "levels", "fits", "errors", "options", "auto"}
-_QUESTIONS = {"uncertainty", "reliability", "exceedance"}
 
 
 @dataclass(frozen=True)
@@ -141,26 +138,16 @@ class Summary:
             for (variant, outcome), found in zip(self.runs[:_SHOWN_ROWS], values, strict=False)
         ]
         title = "Runs" if len(rows) == len(self.runs) else f"The first {len(rows)} runs"
-        return Grid(title, ["run", "status", *(heading(path, self.labels) for path in paths)], rows)
+        return Grid(title, ["run", "status", *(_heading(path, self.labels) for path in paths)], rows)
 
 
 def _shown(value: Any) -> str:
     return number(value) if isinstance(value, float) else "" if value is None else str(value)
 
 
-def heading(path: str, labels: Labels) -> str:
-    """A path under `results` in words: "peak outflow, 95% quantile (m³/s)"."""
-    parts: Iterable[str] = re.findall(r"\[[^\]]*\]|[^.\[]+", path)
-    spoken = [part for part in parts if part not in _UNSPOKEN | _QUESTIONS] or [path]
-    unit = next(filter(None, map(unit_of, reversed(spoken))), "")
-    words = ", ".join(_part_in_words(part, labels) for part in spoken)
-    return f"{words} ({unit})" if unit else words
-
-
-def _part_in_words(part: str, labels: Labels) -> str:
-    if part.startswith("["):
-        name, _, value = part.strip("[]").rpartition("=")
-        return f"{value}-year" if name == "return_period" else f"{labels(name or 'item')} {value}"
-    if part in _WORDS and part not in labels.given:
-        return _WORDS[part]
-    return f"{int(part[1:])}% quantile" if re.fullmatch(r"p\d\d", part) else labels(part)
+def _heading(path: str, labels: Labels) -> str:
+    units = (
+        labels.units.get(name) or unit_of(name) for name in re.findall(r"\w+", re.sub(r"\[.*?\]", "", path))
+    )
+    unit = next(filter(None, units), "")
+    return f"{path_label(path, labels)} ({unit})" if unit else path_label(path, labels)

@@ -14,6 +14,7 @@ from relia_cli.runner.source import Place, Source
 from relia_cli.study.overrides import parse_key, parse_value
 
 MAX_RUNS = 100_000
+_SWEEP = "--sweep"
 # Commas inside brackets belong to one value.
 _ITEM = re.compile(r"(?:[^,(\[{]|[(\[{](?:[^()\[\]{}]|[(\[{][^()\[\]{}]*[)\]}])*[)\]}])+")
 
@@ -49,12 +50,11 @@ class Variant:
     def in_words(self, labels: Labels) -> str:
         """Its name, with labels for the keys of a sweep."""
         words = self.name
-        for setting in self.settings:
+        for setting in (setting for setting in self.settings if setting.place[0] == _SWEEP):
             path = key_text(setting.key)
             called = " ".join(labels(str(part)) for part in setting.key if part != "variables")
-            words = words.replace(
-                f"{path}={setting.text}", f"{called} {setting.text} {unit_of(path)}".rstrip()
-            )
+            said = f"{called} {setting.text} {unit_of(path)}".rstrip()
+            words = words.replace(f"{path}={setting.text}", said, 1)
         return words
 
 
@@ -81,9 +81,7 @@ def sweep_variants(text: str) -> list[Variant]:
             f'--sweep "{text[:80]}" needs values parted by commas',
             "Write it as --sweep dam.height_m=10,12,14.",
         )
-    return [
-        Variant(f"{key_text(key)}={value}", (Setting(key, value, ("--sweep", None)),)) for value in values
-    ]
+    return [Variant(f"{key_text(key)}={value}", (Setting(key, value, (_SWEEP, None)),)) for value in values]
 
 
 def combinations(axes: Sequence[Sequence[Variant]]) -> list[Variant]:
