@@ -54,7 +54,6 @@ class _Page:
             {"output": output, "input": name}
             | keys_of(item)
             | {column: values[output] for column, values in by_column.items()}
-            | {"label": self.labels(name)}
             for output, items in ranked.items()
             for name, item in items
         )
@@ -63,7 +62,7 @@ class _Page:
     def bars(self, table: str, column: str, label: str = "", interval: str = "", start: str = "") -> Layer:
         lower, upper = (f"{interval}_lower", f"{interval}_upper") if interval else ("", "")
         return Layer(
-            "bars", table, column, "label", label, lower, upper, start, where={"output": self.output}
+            "bars", table, column, "input", label, lower, upper, start, where={"output": self.output}
         )
 
 
