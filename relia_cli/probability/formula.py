@@ -100,6 +100,11 @@ class Formula:
         """The name, where the formula is nothing else."""
         return self.names[0] if self.names and len(self._steps) == 1 else None
 
+    @property
+    def constants(self) -> list[float]:
+        """The numbers that are written in it."""
+        return [step for step in self._steps if isinstance(step, float)]
+
     def evaluate(self, values: Mapping[str, Any]) -> Any:
         """A number, or an array where a value is one. NaN where the arithmetic is undefined."""
         with np.errstate(all="ignore"):

@@ -12,7 +12,7 @@ from relia_cli.study.context import Context, FileSpec
 from relia_cli.study.spec import Text, key
 from relia_cli.tables.series import curve_columns, hours_and_values
 
-_DATA_FILE = re.compile(r".*\.(?:csv|tsv|txt|dat|rdb|xlsx?|ods|gz)", re.IGNORECASE)
+_DATA_FILE = re.compile(r".*\.(?:csv|tsv|txt|dat|rdb|xlsx?|ods|gz|zip|parquet|nc|json|zrx)", re.IGNORECASE)
 FILE_NAME = BeforeValidator(
     lambda value: {"file": value} if isinstance(value, str) and _DATA_FILE.fullmatch(value) else value
 )
@@ -22,12 +22,14 @@ FILE_NAME = BeforeValidator(
 class SeriesSpec(FileSpec):
     """A measured series."""
 
-    time: Text | None = key("Column of dates, or one called time_h, time_d, time_min or time_s.", None)
+    time: Text | None = key("Column of dates, or of a time with its unit, as time_h.", None)
     value: Text | None = key("Column of the values, where there are several.", None)
 
-    def read(self, context: Context) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
-        """Hours from the start, the values, and the start in UTC where the series is dated."""
-        hours, values, start = hours_and_values(context.table(self), self.time, self.value)
+    def read(
+        self, context: Context, unit: str | None = None
+    ) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
+        """Hours from the start, the values in `unit`, and the start in UTC where the series is dated."""
+        hours, values, start = hours_and_values(context.table(self), self.time, self.value, unit)
         if len(hours) < 2:
             raise InputError("a series needs two rows or more", "Check the file.")
         require_rising("the time", hours)

@@ -7,10 +7,21 @@ from pydantic import model_validator
 from relia_cli.errors import suggest
 from relia_cli.probability.formula import Formula
 from relia_cli.probability.joint import ConditionalLaw
-from relia_cli.study.spec import NUMBER_OR_TEXT, Invalid, Spec, Text, key, number_or_formula, one_of, read_as
+from relia_cli.study.spec import (
+    NUMBER_OR_TEXT,
+    Invalid,
+    Number,
+    Spec,
+    Text,
+    in_unit_of_key,
+    key,
+    number_or_formula,
+    one_of,
+    read_as,
+)
 
 Parameter = Annotated[float | Formula, *read_as(number_or_formula, NUMBER_OR_TEXT)]
-_NOT_PARAMETERS = ("dist", "nominal", "source")
+_NOT_PARAMETERS = ("dist", "nominal", "source", "unit")
 
 
 class LawSpec(Spec):
@@ -18,6 +29,7 @@ class LawSpec(Spec):
     min: Parameter | None = key("Truncates the law below.", None)
     max: Parameter | None = key("Truncates the law above.", None)
     nominal: Parameter | None = key("Value in the nominal run; the median if left out.", None)
+    unit: Text | None = key("Unit of all its parameters, where that is not the key's own.", None)
     source: Text | None = key("Where this input comes from, for the report.", None)
 
     def unresolved(self) -> ConditionalLaw:
@@ -129,11 +141,19 @@ class TableSpec(LawSpec):
         "instead of the two lists.",
         None,
     )
+    factor: Number | None = key("Multiplies the file's values; `unit` sets it.", None, gt=0)
+
+    def unresolved(self) -> ConditionalLaw:
+        values = [
+            value * (self.factor or 1) if isinstance(value, float) else value for value in self.values or []
+        ]
+        return LawSpec.unresolved(self.model_copy(update={"values": values or None, "factor": None}))
 
     @model_validator(mode="after")
     def _lists_or_file(self) -> Self:
         one_of(self, "values", "file")
         one_of(self, "exceedance", "file")
+        one_of(self, "values", "factor", optional=True)
         return self
 
 
@@ -169,4 +189,6 @@ def to_law(value: Any) -> LawSpec:
     return LAW_SPECS[name].model_validate(value)
 
 
-Distribution = Annotated[LawSpec, *read_as(to_law, LAW_SCHEMA)]
+Distribution = Annotated[
+    LawSpec, *read_as(lambda value, info: to_law(in_unit_of_key(value, info)), LAW_SCHEMA)
+]

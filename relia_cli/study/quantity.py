@@ -7,13 +7,13 @@ from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Discriminator, PlainValidator, Tag, WithJsonSchema
+from pydantic import Discriminator, PlainValidator, Tag, ValidationInfo, WithJsonSchema
 
 from relia_cli.model import FloatArray, Samples
 from relia_cli.probability.distributions import Law
 from relia_cli.probability.formula import Formula
 from relia_cli.study.laws import LAW_SCHEMA, LawSpec, to_law
-from relia_cli.study.spec import NUMBER_OR_TEXT, Invalid, number_or_formula, read_as
+from relia_cli.study.spec import NUMBER_OR_TEXT, Invalid, in_unit_of_key, number_or_formula, read_as
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,14 @@ class Quantity:
 
 
 def within(limits: Limits) -> tuple[PlainValidator, WithJsonSchema]:
-    def read(value: Any) -> Quantity:
+    def read(value: Any, info: ValidationInfo) -> Quantity:
         if isinstance(value, Quantity):
             return value
+        value = in_unit_of_key(value, info, is_share=limits.highest <= 1)
         given = to_law(value) if isinstance(value, dict) else number_or_formula(value)
         if isinstance(given, float) and not limits.admit(given):
             remedy = (
-                "Give a fraction, not a percentage."
+                "Give a fraction, or a percentage with its sign: 0.02 or 2%."
                 if limits.highest <= 1 < given
                 else "Check its sign and its unit."
             )

@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
@@ -13,6 +14,7 @@ from pydantic import (
     ConfigDict,
     Field,
     PlainValidator,
+    ValidationInfo,
     WithJsonSchema,
     model_validator,
 )
@@ -22,11 +24,11 @@ from relia_cli.errors import InputError, suggest
 from relia_cli.probability.formula import CONSTANTS, NAME, RESERVED_WORDS, Formula
 from relia_cli.result import FORMAT
 from relia_cli.study.loader import DECIMAL_COMMA
+from relia_cli.study.measures import NUMBER, Target, has_unit, plain, refuse_converting_twice
+from relia_cli.tables.units import KNOWN_UNITS, parse_unit
 
 MAX_SAMPLES = 100_000_000
 MAX_TIME_STEPS = 1_000_000
-
-_NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
 class Spec(BaseModel):
@@ -63,6 +65,20 @@ class Invalid(ValueError):  # noqa: N818
         self.remedy, self.key = remedy, key
 
 
+@contextmanager
+def as_invalid(*key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        fault = error.problems[0]
+        raise Invalid(fault.message, fault.remedy, *key, *fault.key) from None
+
+
+def in_unit_of_key(value: Any, info: ValidationInfo, *, is_share: bool = False) -> Any:
+    with as_invalid():
+        return plain(value, Target(info.field_name or "", is_share=is_share))
+
+
 def one_of(spec: Spec, *names: str, optional: bool = False) -> None:
     given = [name for name in names if getattr(spec, name) is not None]
     if len(given) > 1:
@@ -74,10 +90,8 @@ def one_of(spec: Spec, *names: str, optional: bool = False) -> None:
 def to_formula(value: Any) -> Formula:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise Invalid("must be a formula", "Put quotes around it.")
-    try:
+    with as_invalid():
         return Formula(str(value))
-    except InputError as error:
-        raise Invalid(error.problems[0].message, error.problems[0].remedy) from None
 
 
 def number_or_formula(value: Any) -> float | Formula:
@@ -85,7 +99,7 @@ def number_or_formula(value: Any) -> float | Formula:
     if isinstance(value, bool) or not (isinstance(value, str) or hasattr(value, "__float__")):
         raise Invalid("must be a number", "Give one plain number here.")
     text = str(value).strip()
-    if _NUMBER.fullmatch(text):
+    if NUMBER.fullmatch(text):
         number = float(text)
     elif text.lower().lstrip("+-") in {".nan", ".inf", "nan", "inf"}:
         number = math.nan
@@ -108,8 +122,10 @@ def _refuse_common_slips(text: str) -> None:
             "is a ratio, which could be read either way",
             "Give one number; a side slope is horizontal over vertical.",
         )
-    if re.fullmatch(r"[\d.]+ ?%", text[:100]):
-        raise Invalid("is a percentage", "Give a fraction: 0.02 for 2%.")
+    if re.fullmatch(r"[-+]?[\d.]+(?:[, ]\d[\d.]*)+ ?(?:[^\W\d]|[%°])[\w/-]*", text[:100]):
+        raise Invalid("is not a number", DECIMAL_COMMA)
+    if re.fullmatch(r"[-+]?(?>[\d.]+(?:[eE][-+]?\d+)?) ?(?:[^\W\d]|[%°])[\w/-]*", text[:100]):
+        raise Invalid("is not a number with a unit that this key takes", f"A product needs *. {KNOWN_UNITS}")
 
 
 def to_number(value: Any) -> float:
@@ -119,6 +135,14 @@ def to_number(value: Any) -> float:
             raise Invalid("must be a number", "This key takes neither a name nor a distribution.")
         return to_number(float(number.evaluate({})))
     return number
+
+
+def _to_number_of_key(value: Any, info: ValidationInfo) -> float:
+    return to_number(in_unit_of_key(value, info))
+
+
+def _to_count_of_key(value: Any, info: ValidationInfo) -> int:
+    return _to_count(in_unit_of_key(value, info))
 
 
 def _to_count(value: Any) -> int:
@@ -144,7 +168,7 @@ def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
-def read_as(convert: Callable[[Any], Any], schema: dict[str, Any]) -> tuple[PlainValidator, WithJsonSchema]:
+def read_as(convert: Callable[..., Any], schema: dict[str, Any]) -> tuple[PlainValidator, WithJsonSchema]:
     return PlainValidator(convert), WithJsonSchema(schema)
 
 
@@ -156,6 +180,12 @@ def _known_format(value: int) -> int:
     return value
 
 
+def _known_unit(text: str) -> str:
+    if parse_unit(text) is None:
+        raise Invalid("is not a unit that relia knows", KNOWN_UNITS)
+    return text
+
+
 def _known_doubt(code: str) -> str:
     if code not in CODES:
         raise Invalid("is not the code of a doubt", suggest(code, CODES))
@@ -163,13 +193,14 @@ def _known_doubt(code: str) -> str:
 
 
 NUMBER_OR_TEXT = {"type": ["number", "string"]}
-Number = Annotated[float, BeforeValidator(to_number), WithJsonSchema(NUMBER_OR_TEXT)]
-Count = Annotated[int, BeforeValidator(_to_count), WithJsonSchema({"type": ["integer", "string"]})]
+Number = Annotated[float, BeforeValidator(_to_number_of_key), WithJsonSchema(NUMBER_OR_TEXT)]
+Count = Annotated[int, BeforeValidator(_to_count_of_key), WithJsonSchema({"type": ["integer", "string"]})]
 Correlation = Annotated[Number, Field(gt=-1, lt=1)]
 Name = Annotated[str, AfterValidator(_to_name)]
 Text = Annotated[
     str, BeforeValidator(lambda value: value if isinstance(value, list | dict | None) else str(value))
 ]
+UnitName = Annotated[Text, AfterValidator(_known_unit)]
 Expression = Annotated[Formula, *read_as(to_formula, {"type": "string", "title": "formula"})]
 OneOrMore = BeforeValidator(as_list)
 
@@ -213,7 +244,9 @@ class Study(Spec):
 
     format: Annotated[Count, AfterValidator(_known_format)] = key("Version of the study format.", FORMAT)
     kind: str = key("Which solver runs the study.")
-    title: Text = key("Shown at the top of every report.", "")
+    title: Annotated[Text, BeforeValidator(lambda value: "" if value is None else value)] = key(
+        "Shown at the top of every report.", ""
+    )
     about: AboutSpec | None = key("Who made the study, for whom and when.", None)
     seed: Count = key("Fixes the random numbers, so that every run repeats.", 0, ge=0)
     confidence: Number = key("Level of every interval.", 0.95, ge=0.5, lt=1)
@@ -225,3 +258,17 @@ class Study(Spec):
     )
     labels: dict[str, Text] = key("Your own words for variables, outputs and options, in reports.", {})
     solve_for: SolveForSpec | None = key("Finds the value of one key that meets an aim.", None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _variables_in_their_units(cls, data: Any) -> Any:
+        """Here, since the validator of a value does not see its name in a mapping."""
+        if not isinstance(data, dict) or not isinstance(given := data.get("variables"), dict):
+            return data
+        variables = {}
+        for name, value in given.items():
+            with as_invalid("variables", name):
+                variables[name] = plain(value, Target(str(name), is_variable=True))
+        with as_invalid():
+            refuse_converting_twice(data, {name for name, value in given.items() if has_unit(value)})
+        return data | {"variables": variables}

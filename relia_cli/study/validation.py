@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from relia_cli.errors import InputError, Key, Problem, suggest
 from relia_cli.probability.formula import Formula
 from relia_cli.study.laws import LAW_SPECS
+from relia_cli.study.measures import other_unit_hint
 from relia_cli.study.quantity import AS_OTHER, AS_QUANTITY, AS_WORD, Quantity
 from relia_cli.study.spec import Invalid, Spec
 
@@ -50,9 +51,9 @@ def _problem(spec: type[Spec], data: Any, fault: Any) -> Problem:
         case "value_error" if isinstance(cause := context["error"], Invalid):
             return Problem(str(cause), cause.remedy, key + cause.key)
         case "extra_forbidden":
-            return Problem(
-                "there is no such key", suggest(str(key[-1]), _keys_at(spec, data, key[:-1]), 40), key
-            )
+            keys = _keys_at(spec, data, key[:-1])
+            hint = other_unit_hint(str(key[-1]), keys, value_at(data, key))
+            return Problem("there is no such key", hint or suggest(str(key[-1]), keys, 40), key)
         case "missing":
             description = _keys_at(spec, data, key[:-1]).get(str(key[-1]))
             return Problem("this is missing", f"Add it. {description or ''}".strip(), key)

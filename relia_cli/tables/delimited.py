@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from relia_cli.errors import InputError
 from relia_cli.tables.grid import MAX_ROWS, SEPARATOR, Grid, check_size
 from relia_cli.tables.options import Delimiter
-from relia_cli.tables.patterns import CLOCK, is_missing, is_value, match_date
+from relia_cli.tables.patterns import CLOCK, ERROR_VALUE, is_missing, is_value, match_date
 
 MARKS: dict[Delimiter, str] = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
 
@@ -18,7 +18,7 @@ _SAMPLE_LINES = 300
 _SAMPLE_CHARACTERS = 500_000
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^\s()\[\]]+[)\]])?)')
-_COMMENT = re.compile(r"#(?!N/[AB])")
+_COMMENT = re.compile(rf"(?!#N/[AB]|{ERROR_VALUE.pattern})#")
 
 
 def is_comment(line: str) -> bool:

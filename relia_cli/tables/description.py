@@ -14,7 +14,7 @@ def describe(table: DataTable) -> dict[str, Any]:
     columns = [_column(table, name) for name in table.names]
     return {
         "file": table.file,
-        "dialect": table.dialect,
+        "dialect": table.parsed.dialect,
         "rows": table.size,
         "columns": columns,
         "warnings": list(dict.fromkeys(table.warnings)),
@@ -26,7 +26,7 @@ def _column(table: DataTable, name: str) -> dict[str, Any]:
     ends: list[Any] = [None, None]
     try:
         if kind == "number":
-            present = (values := table.numbers(name))[~np.isnan(values)]
+            present = (values := table.numbers(name, table.unit(name)))[~np.isnan(values)]
             count = len(present)
             ends = [float(present.min()), float(present.max())] if count else ends
         elif kind == "date":

@@ -14,16 +14,22 @@ from relia_cli.tables.patterns import LONGEST_VALUE
 MAX_ROWS = 50_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 200_000_000
+MAX_STORED_CELLS = 100_000_000
 SEPARATOR = "\x1f"
 
 Indices = NDArray[np.integer[Any]]
 
 
-def check_size(rows: int, columns: int, cells: int) -> None:
+def check_stored_size(rows: int, columns: int) -> None:
+    """For a format that states its size before it is read."""
+    check_size(rows, columns, rows * columns, MAX_STORED_CELLS)
+
+
+def check_size(rows: int, columns: int, cells: int, most_cells: int = MAX_CELLS) -> None:
     for count, limit, what in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),
-        (cells, MAX_CELLS, "cells"),
+        (cells, most_cells, "cells"),
     ):
         if count > limit:
             raise InputError(
@@ -99,7 +105,7 @@ class Grid:
         return np.greater(stops, starts)
 
     def _spans(self, rows: Indices, column: int) -> tuple[Indices, Indices]:
-        if len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+        if len(rows) and rows[-1] - rows[0] == len(rows) - 1 and (rows[1:] > rows[:-1]).all():
             # Rows of one width that follow each other need no look-up.
             widths, first = self.widths[rows[0] : rows[-1] + 1], self.first_cell[rows[0]] + column
             if widths.min() == widths.max() > column:

@@ -9,35 +9,29 @@ import numpy as np
 from relia_cli.errors import InputError
 from relia_cli.tables.delimited import is_comment
 from relia_cli.tables.grid import Grid, Indices
-from relia_cli.tables.patterns import fold, is_missing, is_value
+from relia_cli.tables.patterns import ERROR_VALUE, fold, is_missing, is_value, match_date
+from relia_cli.tables.units import parse_unit
 
 _SAMPLE_ROWS = 300
 _LONGEST_FOOTER = 50
-_UNIT = re.compile(
+_UNIT = re.compile(r"[(\[].*[)\]]|deg[ ]?c?", re.IGNORECASE)
+_NO_UNIT = re.compile(
     r"""
-    [(\[].*[)\]] | [-=_ ]+ | \d+[snd]                                  # (m), a rule, or a width and a type
+    [-=_ ]* | \d+[snd]                                     # a rule, or a width and a type
     | [ymdhsaj]{2,4}(?:[-/.: t]+[ymdhsaj]{2,4})+ | yyyy | aaaa | jjjj | yyyymmdd
-    | (?: [kchm]?m\^?[23²³]? | l | ft\^?[23³]? | cfs | cms | cumecs? | in | % | °c? | deg[ ]?c?
-        | k?eur | € | \$ | h | s | min | met(?:er|re)s? )
-      (?: [/ .]? (?: s | sec | d | day | j | h | \d+[ ]?h | s-1 | step | m2 | m² ) )?
-      (?: [ ]?\+? (?: nap | ngf | asl | msl | aod | ahd ) )?
     | utc | units? | text | unité | eenheid
     """,
     re.VERBOSE | re.IGNORECASE,
 )
-TOTALS = {
-    "total",
-    "totaal",
-    "sum",
-    "somme",
-    "mean",
-    "average",
-    "moyenne",
-    "gemiddelde",
-    "min",
-    "max",
-    "count",
-}
+# Of the units that are words, those that nobody would call a column.
+_WORD = re.compile(
+    r"(?!cfs|cms|cumec|k?eur|usd|min|feet|inch|met|m(?:ahd|aod|asl|nap))(?:[adfjky]|an|[a-z]{3,})"
+)
+TOTALS = frozenset(
+    {"total", "totals", "totaal", "totale", "subtotal", "grandtotal", "sum", "somme", "summe", "gesamt"}
+    | {"mean", "average", "avg", "moyenne", "gemiddelde", "mittel", "mittelwert", "median"}
+    | {"min", "max", "minimum", "maximum", "count", "sd", "std", "stdev"}
+)
 
 
 @dataclass(frozen=True)
@@ -46,8 +40,10 @@ class Layout:
     units: list[str]
     header_line: int | None
     rows: Indices
-    notes: list[str]
+    left_out: list[int]
     """Lines that were left out although they hold values."""
+    doubtful: list[int]
+    """Those of them that could be rows of the table."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +52,7 @@ class _Profile:
 
     width: int
     valued: list[int]
+    dated: list[int]
 
     def cells(self, row: list[str]) -> list[str]:
         return [row[column] if column < len(row) else "" for column in self.valued]
@@ -64,6 +61,10 @@ class _Profile:
         cells = [cell for cell in self.cells(row) if not is_missing(cell)]
         is_title = self.width > 1 and len(row) == 1
         return bool(cells) and not is_title and all(map(is_value, cells))
+
+    def is_filled(self, row: list[str]) -> bool:
+        """Whether all columns of values hold something, and all but one a value."""
+        return all(cells := self.cells(row)) and sum(map(is_value, cells)) >= max(len(cells) - 1, 1)
 
     def is_full(self, row: list[str]) -> bool:
         """Whether a row could name the columns. An index column may be left unnamed."""
@@ -79,26 +80,30 @@ class _Profile:
         return self.cells(row)[0].lstrip("+-")[:1].isdigit()
 
 
-def find_layout(grid: Grid, header_line: int | None, may_have_footer: bool) -> Layout:
-    kept, comments = _filled_rows(grid)
+def find_layout(grid: Grid, header_line: int | None, may_have_footer: bool, skip_lines: int = 0) -> Layout:
+    skipped = np.searchsorted(grid.lines, skip_lines, "right")
+    kept, comments = (rows[np.searchsorted(rows, skipped) :] for rows in _filled_rows(grid))
     if not len(kept):
         raise InputError("the file holds no table", "Check that it is the right file, and was saved whole.")
-    head = [grid.row(index) for index in kept[:_SAMPLE_ROWS]]
+    head = [_readable(grid.row(index)) for index in kept[:_SAMPLE_ROWS]]
     profile = _profile(head)
     header, start = (
         _find_header(head, profile) if header_line is None else _given_header(grid, kept, header_line)
     )
+    if header_line and start + 1 < len(head) and _is_units(head[start]) and profile.valued:
+        start += not profile.is_data(head[start])
     names = (
         grid.row(kept[header])
         if header is not None
         else _commented_header(grid, comments, kept[start], profile)
     )
-    units = head[start - 1] if header is not None and start > header + 1 else []
+    below = head[start - 1] if header is not None and header + 1 < start <= len(head) else []
+    units = _apart_from(names, below)
     stop = len(kept)
     while (
         may_have_footer
         and stop > max(start + 1, len(kept) - _LONGEST_FOOTER)
-        and _is_footer(grid.row(kept[stop - 1]), profile)
+        and _is_footer(_readable(grid.row(kept[stop - 1])), profile)
     ):
         stop -= 1
     rows = kept[start:stop]
@@ -115,14 +120,33 @@ def find_layout(grid: Grid, header_line: int | None, may_have_footer: bool) -> L
         *(index for index in comments[comments > rows[0]][:100] if any(map(is_value, grid.row(index)))),
         *(index for index in kept[stop:] if profile.width == 1 or any(map(is_value, grid.row(index)))),
     ]
-    lines = ", ".join(str(grid.lines[index]) for index in left_out[:10]) + (", ..." if left_out[10:] else "")
     return Layout(
         (names + [""] * width)[:width],
-        (units + [""] * width)[:width],
+        ([_unit_in(cell) for cell in units] + [""] * width)[:width],
         None if header is None else int(grid.lines[kept[header]]),
         rows,
-        [f"line {lines} was taken for a note, a comment or a total, and left out"] if left_out else [],
+        [int(grid.lines[index]) for index in left_out],
+        [int(grid.lines[index]) for index in left_out if _may_be_data(grid.row(index), profile)],
     )
+
+
+def _may_be_data(row: list[str], profile: _Profile) -> bool:
+    """Whether a line that was left out has the look of the rows that were kept."""
+    label = next(filter(None, row))
+    if is_comment(label) or any(fold(word) in TOTALS for word in label.split()):
+        return False
+    # A note that names its value, such as "Area, 51.5", has no digit where the rows have one.
+    is_labelled = not any(map(str.isdigit, label)) and profile.valued[:1] == [0]
+    return profile.width > 1 and not is_labelled and len(row) == profile.width and profile.is_filled(row)
+
+
+def _unit_in(cell: str) -> str:
+    return "" if _NO_UNIT.fullmatch(bare := cell.strip("()[] ")[:60]) else bare
+
+
+def _readable(row: list[str]) -> list[str]:
+    """An error such as #REF! stands for a value, and is refused when its column is read."""
+    return ["0" if ERROR_VALUE.fullmatch(cell) else cell for cell in row]
 
 
 def _filled_rows(grid: Grid) -> tuple[Indices, Indices]:
@@ -144,7 +168,7 @@ def _filled_rows(grid: Grid) -> tuple[Indices, Indices]:
 def _profile(head: list[list[str]]) -> _Profile:
     rows = [row for row in head if any(map(is_value, row))]
     if not rows:
-        return _Profile(max(map(len, head)), [])
+        return _Profile(max(map(len, head)), [], [])
     counts = Counter(map(len, reversed(rows)))
     width = max(counts, key=lambda width: counts[width] * width)
     # The later rows, since a preamble may hold values too.
@@ -154,7 +178,9 @@ def _profile(head: list[list[str]]) -> _Profile:
         sum(1 if is_value(row[column]) else -1 for row in rows if not is_missing(row[column]))
         for column in range(width)
     ]
-    return _Profile(width, [column for column, balance in enumerate(balances) if balance > 0])
+    valued = [column for column, balance in enumerate(balances) if balance > 0]
+    dated = [column for column in valued if not rows[0][column].isdigit() and match_date(rows[0][column])]
+    return _Profile(width, valued, dated)
 
 
 def _given_header(grid: Grid, kept: Indices, line: int) -> tuple[int | None, int]:
@@ -191,7 +217,11 @@ def _header_above(head: list[list[str]], first: int, profile: _Profile) -> tuple
     # Rows with a typing error or with nothing measured are still data.
     while start and len(head[start - 1]) >= min(2, profile.width) and not profile.is_text(head[start - 1]):
         start -= 1
-    if start > 1 and _is_units(head[start - 1]) and profile.is_full(head[start - 2]):
+    if (
+        start > 1
+        and _is_units(_apart_from(head[start - 2], head[start - 1]))
+        and profile.is_full(head[start - 2])
+    ):
         return start - 2, start
     if len(profile.valued) == 1 < profile.width and profile.valued[0]:
         # Among columns of text, a row with its one number mistyped looks just like a header.
@@ -218,7 +248,22 @@ def _is_units(row: list[str]) -> bool:
     cells = [
         cell for cell in row if cell and fold(cell) not in {"year", "date", "time", "annee", "jaar", "datum"}
     ]
-    return bool(cells) and 2 * sum(bool(_UNIT.fullmatch(cell[:40])) for cell in cells) > len(cells)
+    known = [cell[:60] for cell in cells if not is_value(cell)]
+    count = sum(
+        bool(_UNIT.fullmatch(cell) or _NO_UNIT.fullmatch(cell) or _is_plain_unit(cell)) for cell in known
+    )
+    return bool(cells) and 2 * count > len(cells)
+
+
+def _is_plain_unit(cell: str) -> bool:
+    return bool(parse_unit(cell)) and not _WORD.fullmatch(cell.lower())
+
+
+def _apart_from(names: list[str], row: list[str]) -> list[str]:
+    """A name that is merged over two rows stands in both."""
+    return [
+        "" if row[place : place + 1] == names[place : place + 1] else cell for place, cell in enumerate(row)
+    ]
 
 
 def _commented_header(grid: Grid, comments: Indices, first_row: int, profile: _Profile) -> list[str]:
@@ -237,6 +282,11 @@ def _commented_header(grid: Grid, comments: Indices, first_row: int, profile: _P
 
 def _is_footer(row: list[str], profile: _Profile) -> bool:
     filled = [cell for cell in row if cell]
+    if profile.dated and len(row) == profile.width > 2:
+        # A program that numbers the rows numbers the notes below them too.
+        measured = [row[column] for column in profile.valued if column]
+        if 0 not in profile.dated and all(map(is_missing, measured)) and not all(map(is_missing, row[1:])):
+            return True
     if not profile.valued or profile.is_data(row):
         return bool(profile.valued) and fold(filled[0]) in TOTALS
     if is_value(filled[0]) or is_missing(filled[0]) or re.fullmatch(r"[-+]?\d\S*( \d\S*)?", filled[0]):

@@ -1,18 +1,53 @@
 """Numbers with a decimal point or comma, and with or without thousands separators."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from relia_cli.model import FloatArray
 from relia_cli.tables.options import DecimalMark
-from relia_cli.tables.patterns import LONGEST_VALUE, MISSING_CODES, NUMBER
-from relia_cli.tables.shapes import CellError, Shape
+from relia_cli.tables.patterns import BOUND, ERROR_VALUE, LONGEST_VALUE, MISSING_CODES, NUMBER, WORKBOOK_FAULT
+from relia_cli.tables.shapes import CellError, Shape, fault_of_workbook
 
 # Up to here the digits make an exact float, and one division rounds as Python's own parser does.
 _EXACT_DIGITS = 15
 _SIGNS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
+
+_PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+|\d+,(?!\d{3}$)\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+
+
+def numeric_codes(texts: Iterable[str]) -> list[float]:
+    """The numbers among some texts, so that -1 is also found as -1.000."""
+    return [float(text.replace(",", ".")) for text in texts if _PLAIN.fullmatch(text[:400])]
+
+
+def number_text(value: Any) -> str:
+    """A stored value as a text file would hold it."""
+    if isinstance(value, float):
+        is_whole = value.is_integer() and abs(value) < 1e15
+        return "" if math.isnan(value) else str(int(value)) if is_whole else repr(value)
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def unbounded(shape: Shape) -> tuple[Shape, int]:
+    """Cells such as <1180 without their sign, and -1 for less, +1 for more, else 0."""
+    if not (bound := BOUND.match(shape.pattern)):
+        return shape, 0
+    bare = replace(shape, pattern=shape.pattern[bound.end() :], indent=shape.indent + len(bound[0].encode()))
+    return bare, -1 if bound[1] in "<≤" else 1
+
+
+def _no_number(shape: Shape) -> CellError:
+    if shape.pattern.startswith(WORKBOOK_FAULT):
+        return fault_of_workbook(shape.rows[0], shape.texts()[0])
+    # What has digits is a measurement with a flag or a slip, and must not be dropped as a gap.
+    may_be_gap = "9" not in shape.pattern and not ERROR_VALUE.fullmatch(shape.pattern)
+    remedy = "If it marks a gap, list it under the key missing." if may_be_gap else "Leave only the number."
+    return CellError(shape.rows[0], "is not a number", f"Correct it. {remedy}")
 
 
 def possible_marks(shapes: Iterable[Shape]) -> set[DecimalMark]:
@@ -21,7 +56,7 @@ def possible_marks(shapes: Iterable[Shape]) -> set[DecimalMark]:
     for shape in shapes:
         own = marks_of(shape)
         if not own:
-            raise CellError(shape.rows[0], "is not a number", "Correct it, or list it under the key missing.")
+            raise _no_number(shape)
         if not own & possible:
             raise CellError(
                 shape.rows[0], "has another decimal mark than the cells above", "Use one mark throughout."

@@ -1,12 +1,16 @@
 """What a user can say about a file where its form cannot be told from its content."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal
 
 DateOrder = Literal["day_first", "month_first"]
 DecimalMark = Literal["point", "comma"]
 Delimiter = Literal["comma", "semicolon", "tab", "pipe", "spaces", "none"]
+Where = str | Mapping[str, Sequence[str]]
+"""A condition, or the values that each of some columns may hold."""
+Beside = Callable[[str], bytes | None]
+"""Gives a side file by what replaces the ending of the main file's name, such as ".prj"; a "+" keeps it."""
 
 
 @dataclass(frozen=True)
@@ -19,3 +23,13 @@ class ReadOptions:
     date_order: DateOrder | None = None
     missing: Sequence[str] = ()
     may_have_footer: bool = True
+    skip_lines: int = 0
+    layer: str | None = None
+    variable: str | None = None
+    units: Mapping[str, str] = field(default_factory=dict)
+    columns: Mapping[str, str] = field(default_factory=dict)
+    where: Where | None = None
+
+
+def nothing_beside(ending: str) -> None:
+    return None

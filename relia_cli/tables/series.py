@@ -1,18 +1,36 @@
 """Time series and curves out of a table: which columns, and in which order."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from relia_cli.model import FloatArray
-from relia_cli.tables.dates import Times, iso, parse_dates
-from relia_cli.tables.grid import Grid, Indices
-from relia_cli.tables.patterns import fold
-from relia_cli.tables.shapes import CellError, shapes_of
+from relia_cli.tables import calendar
+from relia_cli.tables.column import Column
+from relia_cli.tables.dates import Times, iso, moment_of
+from relia_cli.tables.grid import Indices
+from relia_cli.tables.headings import split_name
+from relia_cli.tables.parsed import heading_of
+from relia_cli.tables.patterns import MONTHS, fold
+from relia_cli.tables.stations import is_label, refuse_several_series
 from relia_cli.tables.table import DataTable
+from relia_cli.tables.units import TIME
+from relia_cli.tables.wide import unfolded
 
-_YEAR_NAMES = {"year", "years", "yr", "wateryear", "annee", "an", "jaar", "jahr", "yyyy"}
+_UNIT_NAME = re.compile(r"(?:units?|eenheid|einheit|unite|unidad)(?:code|name|ofmeasure)?")
+_TIME_SHAPE = re.compile(r"9+([-/.])9+\1(?:9+).*|9{4}[-/ ]?[QWSH]9+|[QS]9[-/ ]?9+|9+:99.*|9{6,}[T_ ]9+.*")
+_NO_TIME = "none"
+
+
+@dataclass(frozen=True)
+class Series:
+    """One measured quantity. `table` is the one to read it from, as the file's may have been unfolded."""
+
+    table: DataTable
+    time: str | None
+    value: str
 
 
 @dataclass(frozen=True)
@@ -25,57 +43,132 @@ class Timeline:
 
     def moment(self, text: str) -> np.datetime64:
         """A time written in a study, on this record's clock. Raises `ValueError` if it is none."""
-        shapes = list(shapes_of(Grid.from_rows([(1, [text])]).bytes_of(np.array([0]), 0), ()))
-        try:
-            dates = parse_dates(shapes, 1, None)
-        except CellError as error:
-            raise ValueError(error.message) from None
-        if dates.ambiguity or not shapes:
-            raise ValueError("is not a date in ISO form")
+        dates = moment_of(text)
         shift = 0 if dates.offset_s is None else (self.offset_s or 0) - dates.offset_s
         moment: np.datetime64 = dates.times[0] + np.timedelta64(shift, "s")
         return moment
 
 
-def time_column(table: DataTable, name: str | None) -> str | None:
-    """The column `name`, else the one that holds dates or years, if there is one."""
+def series_of(table: DataTable, time: str | None, value: str | None) -> Series:
+    """The columns of a record of one station. Those that are not named are found."""
+    if not (value and table.find(value)):
+        table = unfolded(table, value or "value")
+    time = time_column(table, time, value)
+    value = value_column(table, value, time)
+    if time is None:
+        refuse_several_series(table, None, {value})
+    return Series(with_general_unit(table, value), time, value)
+
+
+def with_general_unit(table: DataTable, value: str) -> DataTable:
+    """With the unit that the preamble or a column of units gives to a record's values."""
+    unit = table.parsed.unit
+    for name in table.names:
+        if _UNIT_NAME.fullmatch(fold(name)) and table.type_of(name) == "text":
+            units = table.categories(name)[0]
+            if len(units) > 1:
+                remedy = f"Keep the rows of one with where: {{{name}: {units[0]}}}."
+                raise table.fault(None, f"{name} holds several units: {', '.join(units[:10])}", remedy)
+            unit = units[0]
+    return table.with_units({value: unit}) if unit and not table.unit(value) else table
+
+
+def time_column(table: DataTable, name: str | None, value: str | None = None) -> str | None:
+    """The column `name`, else the one that holds dates or years. None for a record without times."""
     if name is not None:
-        return table.require(name)
-    found = [own for own in table.names if table.type_of(own) == "date"]
-    found = found or [
-        own for own in table.names if fold(own) in _YEAR_NAMES and table.type_of(own) == "number"
-    ]
-    if len(found) > 1:
-        raise table.fault(
-            None, f"several columns hold times: {', '.join(found)}", "Name one with the key time."
-        )
-    return found[0] if found else _unnamed_years(table)
+        return None if name == _NO_TIME and not table.find(name) else table.require(name)
+    if found := _found_time(table, value):
+        return found
+    numeric = [own for own in table.names if table.type_of(own) == "number"]
+    for column in _candidates(table, value):
+        if [column.name] != numeric and _may_be_time(column):
+            raise table.fault(
+                0,
+                f'{column.name} looks like the time, but "{column.cell(0)[:40]}" is not read as a date',
+                "Write dates as 2020-04-03, or name a column of years with the key time. "
+                f"Only if each row is the extreme of one year, set time: {_NO_TIME}.",
+            )
+    return None
 
 
-def _unnamed_years(table: DataTable) -> str | None:
-    first = table.names[0]
-    if len(table.names) < 2 or table.type_of(first) != "number":
-        return None
-    years = table.numbers(first, missing="allow")
-    steps = np.diff(years)
+def _candidates(table: DataTable, value: str | None) -> list[Column]:
+    names = set(table.names) - {value and table.find(value)}
+    return [column for column in table.parsed.columns if column.name in names]
+
+
+def _found_time(table: DataTable, value: str | None) -> str | None:
+    if "time" in table.options.columns:
+        return "time"
+    columns = _candidates(table, value)
+    for test in (
+        lambda column: column.type == "date" and not is_label(column),
+        lambda column: (
+            calendar.holds_day_numbers(column) or (calendar.holds_months(column) and not is_label(column))
+        ),
+        lambda column: column.type == "number" and calendar.YEAR_NAME.fullmatch(fold(column.name)),
+        lambda column: re.search("year|jahr|jaar|annee", fold(column.name)) and calendar.holds_years(column),
+        lambda column: len(columns) > 1 - bool(value) and _are_unnamed_years(table, column),
+    ):
+        if len(found := [column.name for column in columns if test(column)]) > 1:
+            raise table.fault(
+                None, f"several columns hold times: {', '.join(found[:20])}", "Name one with the key time."
+            )
+        if found:
+            return found[0]
+    return None
+
+
+def _are_unnamed_years(table: DataTable, column: Column) -> bool:
+    if not calendar.holds_years(column) or split_name(column.name).unit:
+        return False
+    steps = np.diff(column.numbers())
     is_ordered = (steps > 0).all() or (steps < 0).all()
-    return first if is_ordered and ((years % 1 == 0) & (years >= 1000) & (years <= 2300)).all() else None
+    place = table.names.index(column.name)
+    leads = all(is_label(other) or other.type == "text" for other in table.parsed.columns[:place])
+    # A level such as 1500 may stand beside a month too, but it does not stay the same for a year.
+    is_steady = 2 * np.count_nonzero(steps) < len(steps)
+    return bool(
+        (leads and is_ordered and place + 1 < len(table.names))
+        or (is_steady and table.parts_of_date(column.name))
+    )
+
+
+def _may_be_time(column: Column) -> bool:
+    if column.type in ("empty", "time") or calendar.is_named_as_time(column.name):
+        return column.type != "empty"
+    if column.type == "number":
+        # Steady steps in the range of a spreadsheet's days, or of the seconds since 1970.
+        values = calendar.known_numbers(column)
+        steps = np.abs(np.diff(values))
+        is_in_range = len(values) > 30 and (7e3 < values.min() < values.max() < 6e4 or values.min() > 1e8)
+        is_ordered = is_in_range and abs(np.sign(np.diff(values)).sum()) == len(steps)
+        return bool(is_ordered and np.median(np.abs(steps / np.median(steps) - 1)) < 0.05)
+    shaped = sum(
+        len(shape.rows)
+        for shape in column.shapes[:500]
+        if _TIME_SHAPE.fullmatch(shape.pattern)
+        or (
+            "9" in shape.pattern
+            and any(fold(word) in MONTHS for word in re.findall(r"[^\W\d]+", shape.pattern))
+        )
+    )
+    return 2 * shaped > column.size and not is_label(column)
 
 
 def value_column(table: DataTable, name: str | None, time: str | None, key: str = "value") -> str:
     """The column `name`, else the only one that holds numbers."""
-    if name is not None:
-        return table.require(name)
+    if name is not None or key in table.options.columns:
+        return table.require(name or key)
     taken = [] if time is None else [time, *table.parts_of_date(time)]
-    found = [own for own in table.names if own not in taken and table.type_of(own) == "number"]
+    columns = [column for column in _candidates(table, None) if column.name not in taken]
+    numeric = [column for column in columns if column.type == "number"]
+    found = [column.name for column in numeric if not (is_label(column) and len(numeric) > 1)]
     if len(found) == 1:
         return found[0]
-    message = (
-        f"several columns hold numbers: {', '.join(found)}" if found else "no column holds numbers to analyse"
-    )
+    listed = ", ".join(found[:30]) + (", ..." if found[30:] else "")
     raise table.fault(
         None,
-        message,
+        f"several columns hold numbers: {listed}" if found else "no column holds numbers to analyse",
         f"Name one with the key {key} beside file, or with --set. "
         "`relia inspect` shows how the file is read.",
     )
@@ -87,6 +180,7 @@ def timeline(table: DataTable, time: str, *, allow_repeats: bool = False) -> Tim
         raise table.fault(
             int(np.argmax(np.isnat(dates.times))), f"{time} is missing", "Fill it in, or delete the row."
         )
+    refuse_several_series(table, dates.times, {time, *table.parts_of_date(time)})
     seconds = dates.times.view(np.int64)
     rows = np.arange(table.size) if (np.diff(seconds) > 0).all() else np.argsort(seconds, kind="stable")
     times = dates.times[rows]
@@ -103,32 +197,52 @@ def timeline(table: DataTable, time: str, *, allow_repeats: bool = False) -> Tim
 
 def curve_columns(table: DataTable, names: Sequence[str]) -> list[FloatArray]:
     """The columns `names`, or all the columns of a table without a header, with the first one rising."""
-    if table.layout.header_line is None and len(table.names) == len(names) and not table.find(names[0]):
-        names = table.names
-    columns = [table.numbers(name, missing="refuse") for name in names]
+    own = table.names
+    is_unnamed = not table.parsed.dialect.get("header_line", 1) and len(own) == len(names)
+    columns = [
+        table.numbers(
+            own[place] if is_unnamed and not table.find(names[0]) else name,
+            split_name(name).unit,
+            missing="refuse",
+        )
+        for place, name in enumerate(names)
+    ]
     return [column[::-1].copy() for column in columns] if columns[0][0] > columns[0][-1] else columns
 
 
 def hours_and_values(
-    table: DataTable, time: str | None, value: str | None
+    table: DataTable, time: str | None, value: str | None, unit: str | None = None
 ) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
-    """A series against hours, from a column such as time_h or from its first date, and that date."""
-    hours_in = {"time_h": 1.0, "time_d": 24.0, "time_min": 1 / 60, "time_s": 1 / 3600}
-    time = time or next(filter(None, map(table.find, hours_in)), None) or time_column(table, None)
-    if time is None:
-        raise table.fault(None, "no column holds the time", "Give dates, or name the column time_h.")
-    values = table.numbers(value_column(table, value, table.require(time)), missing="refuse")
-    if table.type_of(time) == "date":
+    """A series in `unit` against hours, from a column such as time_h or its first date, and that date."""
+    if not (value and table.find(value)):
+        table = unfolded(table, value or "value")
+    time = time or table.find("time_h") or _found_time(table, value) or _elapsed_time(table, value)
+    value = value_column(table, value, time := table.require(time))
+    table = with_general_unit(table, value)
+    values = table.numbers(value, table.unit(value) if unit is None else unit, missing="refuse")
+    column = table.column(time)
+    is_dated = column.type != "number" or calendar.holds_day_numbers(column) or calendar.holds_months(column)
+    if is_dated or (calendar.holds_years(column) and table.parts_of_date(time)):
         ordered = timeline(table, time)
         return (
             (ordered.times - ordered.times[0]) / np.timedelta64(1, "h"),
             values[ordered.rows],
             ordered.times[0] - np.timedelta64(ordered.offset_s or 0, "s"),
         )
-    factor = next((hours for name, hours in hours_in.items() if fold(name) == fold(time)), None)
-    if factor is None:
+    if table.unit_of(column, TIME) is None:
         raise table.fault(
-            None, f"the unit of column {time} is not known", f"Name it one of {', '.join(hours_in)}."
+            None,
+            f"the unit of column {time} is not known",
+            f"Give it as in units: {{{time}: h}}, with s, min, h or d.",
         )
-    hours = factor * table.numbers(time, missing="refuse")
+    refuse_several_series(table, None, {time, value})
+    hours = table.numbers(time, "h", missing="refuse")
     return (hours[::-1].copy(), values[::-1].copy(), None) if hours[0] > hours[-1] else (hours, values, None)
+
+
+def _elapsed_time(table: DataTable, value: str | None) -> str:
+    for column in _candidates(table, value):
+        unit = heading_of(column, TIME).unit
+        if (unit and unit.dimension == TIME) or calendar.is_named_as_time(column.name):
+            return column.name
+    raise table.fault(None, "no column holds the time", "Give dates, or name the column time_h.")

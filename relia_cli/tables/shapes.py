@@ -6,14 +6,17 @@ A column has few shapes. Each is recognised once, and its cells are then convert
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.model import block_slices
 from relia_cli.tables.grid import Indices
-from relia_cli.tables.patterns import is_missing
+from relia_cli.tables.patterns import UNCOMPUTED, is_missing
+
+if TYPE_CHECKING:
+    from relia_cli.tables.column import Column
 
 _DIGITS_TO_NINE = bytes.maketrans(b"012345678", b"999999999")
 _SHAPES_TAKEN_ONE_BY_ONE = 6
@@ -22,9 +25,27 @@ _SHAPES_TAKEN_ONE_BY_ONE = 6
 class CellError(Exception):
     """A cell that cannot be read as its column's type."""
 
-    def __init__(self, row: int, message: str, remedy: str) -> None:
+    def __init__(self, row: int, message: str, remedy: str, column: "Column | None" = None) -> None:
         super().__init__(message)
-        self.row, self.message, self.remedy = row, message, remedy
+        self.row, self.message, self.remedy, self.column = row, message, remedy, column
+
+    def __str__(self) -> str:
+        if self.column is None:
+            return self.message
+        cell = self.column.cell(self.row)
+        shown = "the formula" if cell == UNCOMPUTED else f'"{cell[:60].removeprefix("=")}"'
+        return f"{shown} in column {self.column.heading or self.column.name} {self.message}"
+
+
+def fault_of_workbook(row: int, cell: str) -> CellError:
+    if cell == UNCOMPUTED:
+        return CellError(row, "has not been computed", "Open the workbook in a spreadsheet, and save it.")
+    is_gap = cell == "=#N/A"
+    return CellError(
+        row,
+        "is an error of the workbook",
+        "Mend the cell's formula." + ' If nothing was measured there, set missing: ["#N/A"].' * is_gap,
+    )
 
 
 @dataclass(frozen=True)

@@ -1,166 +1,249 @@
-"""A user's table: columns by name, read as the type that the caller needs."""
+"""A user's table: columns by name, read as the type and in the unit that the caller needs."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.doubts import Doubt
-from relia_cli.errors import InputError, suggest
+from relia_cli.errors import InputError, Problems, suggest, under
 from relia_cli.model import FloatArray
-from relia_cli.tables.dates import Dates, add_clock, calendar_days, parse_dates
-from relia_cli.tables.delimited import split_text
-from relia_cli.tables.grid import Grid
-from relia_cli.tables.layout import Layout, find_layout
+from relia_cli.tables import calendar
+from relia_cli.tables.codes import suspect_code
+from relia_cli.tables.column import Codes, Column, ColumnType
+from relia_cli.tables.dates import Dates
+from relia_cli.tables.derived import FormulaColumn, derive, evaluate
+from relia_cli.tables.formats import parse
+from relia_cli.tables.grid import Indices
+from relia_cli.tables.headings import split_name
 from relia_cli.tables.numbers import depends_on_mark, marks_of, parse_numbers, possible_marks
-from relia_cli.tables.options import DecimalMark, ReadOptions
-from relia_cli.tables.patterns import CLOCK, fold, is_missing, is_value, match_date
-from relia_cli.tables.shapes import CellError, Shape, shapes_of
-from relia_cli.tables.spreadsheet import is_spreadsheet, read_sheet
-from relia_cli.tables.text import decode, unpack
+from relia_cli.tables.options import Beside, DecimalMark, ReadOptions, Where, nothing_beside
+from relia_cli.tables.parsed import Parsed, heading_of
+from relia_cli.tables.patterns import fold
+from relia_cli.tables.selection import selected
+from relia_cli.tables.shapes import CellError
+from relia_cli.tables.units import Dimension, Unit, bridged, convert, dimension_of, parse_unit, unit_named
 
-ColumnType = Literal["number", "date", "time", "text", "empty"]
-
-_CALENDAR_NAMES = (
-    {"month", "mois", "maand", "mm"},
-    {"day", "jour", "dag", "dd"},
-    {"hour", "heure", "uur", "hh"},
-)
+Gaps = Literal["warn", "refuse", "allow"]
 
 
-def read_table(content: bytes, file: str, options: ReadOptions | None = None) -> "DataTable":
-    """Read a table from the bytes of a text, gzip or spreadsheet file. `file` names it in messages."""
+def read_table(
+    content: bytes, file: str, options: ReadOptions | None = None, beside: Beside = nothing_beside
+) -> "DataTable":
+    """Read a table from the bytes of a file in any format. `file` names it in messages."""
     options = options or ReadOptions()
-    dialect: dict[str, str | int | None]
-    try:
-        content = unpack(content)
-        if is_spreadsheet(content):
-            grid, sheet = read_sheet(content, options.sheet)
-            dialect = {"format": "spreadsheet", "sheet": sheet}
-        else:
-            text, encoding = decode(content, options.encoding)
-            grid, delimiter = split_text(text, options.delimiter)
-            dialect = {"format": "text", "encoding": encoding, "delimiter": delimiter}
-        layout = find_layout(grid, options.header_line, options.may_have_footer)
-    except InputError as error:
-        fault = error.problems[0]
-        raise InputError(fault.message, fault.remedy, file=file, line=fault.line) from None
-    return DataTable(file, dialect | {"header_line": layout.header_line}, grid, layout, options)
+    return DataTable.of(file, parse(content, file, options, beside), options)
 
 
 @dataclass
 class DataTable:
     file: str
-    dialect: dict[str, str | int | None]
-    grid: Grid
-    layout: Layout
+    parsed: Parsed
     options: ReadOptions
     warnings: list[str] = field(default_factory=list)
     doubts: list[Doubt] = field(default_factory=list)
     tolerates_ambiguity: bool = False
     """Whether an ambiguous column is read one way, with a warning, instead of being refused."""
+    asked: set[str] = field(default_factory=set)
+    """The columns that have been read, also through a part of this table."""
+    renamed: frozenset[str] = frozenset()
+    """The columns that go by another name too, and are not listed twice."""
+    whole: Parsed | None = None
+    """The file's table, before any key was applied."""
 
-    def __post_init__(self) -> None:
-        self._shapes: dict[int, list[Shape]] = {}
-        self._columns: dict[str, int] = {}
-        for column, name in enumerate(self.layout.names):
-            if name or self._shapes_of(column):
-                name = name or f"column_{column + 1}"
-                self._columns[f"{name} ({column + 1})" if name in self._columns else name] = column
-        for note in self.layout.notes:
-            self._warn(note)
+    @classmethod
+    def of(cls, file: str, parsed: Parsed, options: ReadOptions) -> "DataTable":
+        """With the keys `units`, `columns` and `where` applied."""
+        table = cls(file, parsed, options, whole=parsed)
+        for note in parsed.notes:
+            table.note(note)
+        for doubt in parsed.doubts:
+            table.doubt(doubt.code, doubt.text)
+        own = {name: unit for name, unit in options.units.items() if table.find(name)}
+        with under("units"):
+            table = table.with_units(own)
+        with under("columns"):
+            table = table.with_columns(options.columns)
+        with under("units"):
+            table = table.with_units({name: unit for name, unit in options.units.items() if name not in own})
+        with under("where"):
+            return table.where(options.where)
 
     @property
     def names(self) -> list[str]:
-        return list(self._columns)
+        return [column.name for column in self.parsed.columns if column.name not in self.renamed]
 
     @property
     def size(self) -> int:
-        return len(self.layout.rows)
+        return len(self.parsed.lines)
 
     def line(self, row: int) -> int:
-        return int(self.grid.lines[self.layout.rows[row]])
+        return int(self.parsed.lines[row])
+
+    def take(self, rows: Indices | NDArray[np.bool_]) -> "DataTable":
+        return replace(self, parsed=self.parsed.take(np.arange(self.size)[rows]))
+
+    def where(self, where: Where | None) -> "DataTable":
+        if not where:
+            return self
+        earlier = len(self.doubts)
+        if not (is_kept := selected(self, where)).any():
+            hints = [doubt.text.removeprefix(f"{self.file}: ") for doubt in self.doubts[earlier:]]
+            remedy = f"There, {hints[0]}" if hints else "Widen it."
+            raise InputError(f"this keeps no row of {self.file}", remedy)
+        return self.take(is_kept)
+
+    def with_units(self, units: Mapping[str, str]) -> "DataTable":
+        stated = {}
+        for name, unit in units.items():
+            if not self.find(name):
+                raise InputError(f"{self.file} has no such column", suggest(name, self.names), key=(name,))
+            stated[self.require(name)] = unit
+        columns = [
+            replace(column, unit=stated[column.name]) if column.name in stated else column
+            for column in self.parsed.columns
+        ]
+        return replace(self, parsed=replace(self.parsed, columns=columns)) if stated else self
+
+    def with_columns(self, mapping: Mapping[str, str]) -> "DataTable":
+        """A formula reads the file's own columns, or else those that stand before it in `mapping`."""
+        added, problems, own = list[Column](), Problems(), self.parsed.columns
+        for name, text in mapping.items():
+            earlier = [column for column in added if not self.parsed.matches(column.name)]
+            with problems.gather(name):
+                known = replace(self, parsed=replace(self.parsed, columns=[*own, *earlier]))
+                added.append(derive(known, name, text))
+        problems.raise_any()
+        hidden = {fold(name) for name in mapping}
+        columns = [*(column for column in own if fold(column.name) not in hidden), *added]
+        renamed = self.renamed | {found for text in mapping.values() if (found := self.find(text))}
+        parsed = replace(self.parsed, columns=columns)
+        return replace(self, parsed=parsed, renamed=renamed - set(mapping)) if mapping else self
+
+    def quiet(self) -> "DataTable":
+        """For a look at the columns that leaves no warning behind."""
+        return replace(self, warnings=[], doubts=[])
 
     def fault(self, row: int | None, message: str, remedy: str = "") -> InputError:
         """An error placed at a row of this file."""
         return InputError(message, remedy, file=self.file, line=None if row is None else self.line(row))
 
+    def note(self, text: str) -> None:
+        if (sentence := self._sentence(text)) not in self.warnings[-50:]:
+            self.warnings.append(sentence)
+
+    def doubt(self, code: str, text: str) -> None:
+        if (doubt := Doubt(code, self._sentence(text))) not in self.doubts[-50:]:
+            self.doubts.append(doubt)
+
     def find(self, name: str) -> str | None:
-        """The column's name as the file spells it: case, accents, spaces and a row of units aside."""
-        spellings = {
-            own: {fold(self.layout.names[column] or own), fold(own + self.layout.units[column])}
-            for own, column in self._columns.items()
-        }
-        twins = [own for own, column in self._columns.items() if name in (own, self.layout.names[column])]
-        matches = twins or [own for own, known in spellings.items() if fold(name) in known]
+        """The column's name as the file spells it: its case, accents, spaces and unit aside."""
+        matches = self.parsed.matches(name)
         if len(matches) > 1:
-            raise self.fault(None, f"several columns are called {name}", "Give each its own name.")
-        return matches[0] if matches else None
+            names = ", ".join(column.name for column in matches[:10])
+            raise self.fault(
+                None, f"several columns could be {name}: {names}", "Choose one with the key columns."
+            )
+        return matches[0].name if matches else None
+
+    def has(self, name: str) -> bool:
+        """Whether an optional column is there."""
+        if not self.find(name) and (bare := self._without_unit(name)):
+            self.doubt("unused_input", f"{bare} is not read as {name}. {self._unit_remedy(bare)}")
+        return self.find(name) is not None
 
     def require(self, name: str) -> str:
-        found = self.find(name)
-        if found is None:
-            raise self.fault(None, f"there is no column {name}", suggest(name, self.names))
-        return found
+        if (found := self.find(name)) is not None:
+            return found
+        bare = self._without_unit(name)
+        remedy = f"{suggest(name, self.names)} The key columns maps a name to a column of the file."
+        raise self.fault(None, f"there is no column {name}", self._unit_remedy(bare) if bare else remedy)
+
+    def column(self, name: str) -> Column:
+        self.asked.add(found := self.require(name))
+        return self.parsed.matches(found)[0]
 
     def type_of(self, name: str) -> ColumnType:
-        """What most of a column's cells hold, so that one typing error does not hide a column."""
-        shapes = self._shapes_of(self._column(name))
-        if not shapes:
-            return "empty"
-        common = max(shapes, key=lambda shape: len(shape.rows))
-        if 2 * sum(len(shape.rows) for shape in shapes[:200] if is_value(shape.pattern)) <= sum(
-            len(shape.rows) for shape in shapes
-        ):
-            return "text"
-        if CLOCK.fullmatch(common.pattern):
-            return "time"
-        if not common.pattern.isdigit():
-            return "date" if match_date(common.pattern) else "number"
-        with suppress(CellError):
-            times = parse_dates([common], self.size, None).times[common.rows]
-            if times.min() >= np.datetime64("1600") and times.max() < np.datetime64("2300"):
-                return "date"
-        return "number"
+        return self.parsed.matches(self.require(name))[0].type
 
     def texts(self, name: str) -> list[str]:
         """The cells as written, and "" for a missing one."""
-        cells = self.grid.texts(self.layout.rows, self._column(name))
-        return ["" if is_missing(cell) or cell in self.options.missing else cell for cell in cells]
+        with self._placed():
+            return self.column(name).texts()
+
+    def categories(self, name: str) -> tuple[list[str], Codes]:
+        """The different names in a column, as first spelt, and each row's place among them; -1 for none."""
+        with self._placed():
+            return self.column(name).categories
 
     def is_written(self, name: str) -> NDArray[np.bool_]:
         """Which cells hold anything at all, be it a code for a missing value."""
-        return np.asarray((self.grid.bytes_of(self.layout.rows, self._column(name)) > ord(" ")).any(axis=1))
+        return self.column(name).is_written()
 
-    def numbers(self, name: str, *, missing: Literal["warn", "refuse", "allow"] = "warn") -> FloatArray:
-        """A column of numbers, with NaN for the missing ones."""
-        shapes = self._shapes_of(self._column(name))
-        with self._placed(name):
-            marks = possible_marks(shapes)
-            values = parse_numbers(shapes, self.size, self.options.decimal or self._decimal_mark(name, marks))
-        gaps = np.flatnonzero(np.isnan(values))
-        if len(gaps) and missing == "refuse":
-            raise self.fault(
-                gaps[0], f"{name} is missing here, and in {len(gaps)} row(s) in all", "Fill it in."
-            )
-        if len(gaps) and missing == "warn":
-            self._warn(
-                f"{name} is missing in {len(gaps):,} of {self.size:,} rows, "
-                f"first on line {self.line(gaps[0])}"
-            )
+    def unit(self, name: str) -> Unit | None:
+        """The unit that the file or the study states for a column."""
+        return self.unit_of(self.column(name), None)
+
+    def unit_of(self, column: Column, like: Dimension | None) -> Unit | None:
+        heading, general = heading_of(column, like), parse_unit(self.parsed.unit)
+        is_general = general and general.dimension == like and not heading.unclear
+        return heading.unit or (general if is_general else None)
+
+    def numbers(
+        self,
+        name: str,
+        unit: Unit | str | None = None,
+        *,
+        missing: Gaps = "warn",
+        area_km2: float | None = None,
+        step_h: float | None = None,
+    ) -> FloatArray:
+        """A column in `unit`, else in the unit that `name` ends in, with NaN for the missing values.
+
+        Given an area, a depth of runoff converts to a flow; given a step, a rate to an amount and back.
+        """
+        values = self.values_of(self.column(name), _wanted(name, unit), area_km2, step_h, missing == "warn")
+        self._tell_gaps(name, values, missing)
         return values
+
+    def bounded(
+        self, name: str, unit: Unit | str | None = None, *, missing: Gaps = "warn"
+    ) -> tuple[FloatArray, NDArray[np.int8]]:
+        """As `numbers`, and for each cell -1 where it is such as <1180, +1 for >1180, else 0."""
+        column = self.column(name)
+        values = self._converted(column, self._as_written(column, True), _wanted(name, unit), None, None)
+        self._tell_gaps(name, values, missing)
+        return values, column.sides()
+
+    def values_of(
+        self,
+        column: Column,
+        wanted: Unit | None,
+        area_km2: float | None = None,
+        step_h: float | None = None,
+        is_record: bool = False,
+    ) -> FloatArray:
+        if isinstance(column, FormulaColumn):
+            values = evaluate(self, column, self.unit_of(column, dimension_of(wanted)) or wanted)
+            return self._converted(column, values, wanted, area_km2, step_h)
+        values = self._as_written(column, is_record)
+        if (sides := column.sides()).any():
+            row = int(np.argmax(sides != 0))
+            with self._placed():
+                raise CellError(row, "is a bound, where a number is needed", "Give your estimate.", column)
+        return self._converted(column, values, wanted, area_km2, step_h)
 
     def settings(self, name: str) -> list[str]:
         """The cells as a study would write them: numbers with a decimal point, anything else as it stands."""
         # Not `texts`: an n/a must be refused, where an empty cell keeps the study's value.
-        cells = self.grid.texts(self.layout.rows, self._column(name))
-        shapes = [shape for shape in self._shapes_of(self._column(name)) if marks_of(shape)]
-        with self._placed(name):
-            mark = self.options.decimal or self._decimal_mark(name, possible_marks(shapes))
-            values = parse_numbers(shapes, self.size, mark)
+        column = self.column(name)
+        cells, shapes = column.written(), [shape for shape in column.shapes if marks_of(shape)]
+        with self._placed(), column.blamed():
+            column.texts()
+            values = parse_numbers(shapes, self.size, self._decimal_mark(column, possible_marks(shapes)))
         for shape in shapes:
             for row in shape.rows.tolist():
                 if np.isnan(values[row]):
@@ -173,110 +256,114 @@ class DataTable:
         return cells
 
     def dates(self, name: str, *, merge: bool = True) -> Dates:
-        """A column of dates or years, with the time of day, or the month and day, from
-        the columns beside it.
-        """
-        if self.type_of(name) == "number":
-            return self._dates_from_numbers(name, merge)
-        with self._placed(name):
-            dates = parse_dates(self._shapes_of(self._column(name)), self.size, self.options.date_order)
+        """A column of dates or years, with the time of day, or the month and day, from those beside it."""
+        column = self.column(name)
+        with self._placed(), column.blamed():
+            parts = calendar.parts_of(self.parsed.columns, column) if merge else {}
+            self.asked |= {part.name for part in parts.values()}
+            dates = calendar.read_dates(column, parts, self.options.date_order)
             if dates.ambiguity:
-                self._ambiguous(name, dates.ambiguity)
-        if merge and (beside := self.parts_of_date(name)):
-            if self.type_of(beside[0]) == "time":
-                with self._placed(beside[0]):
-                    add_clock(dates, self._shapes_of(self._column(beside[0])))
-            else:
-                dates.times += (3600 * self.numbers(beside[0], missing="refuse")).astype("timedelta64[s]")
+                self._ambiguous(column, dates.ambiguity)
         for note in dates.notes:
-            self._warn(f"{name}: {note}")
+            self.note(f"{name}: {note}")
         return dates
 
     def parts_of_date(self, name: str) -> list[str]:
         """The other columns that `dates` merges into this one."""
-        if self.type_of(name) == "number":
-            parts = [[own for own in self.names if fold(own) in known] for known in _CALENDAR_NAMES]
-            count = next((index for index, found in enumerate(parts) if not found), len(parts))
-            return [found[0] for found in parts[:count]]
-        following = self.names[self.names.index(self.require(name)) + 1 :][:1]
-        has_clock = any(":" in shape.pattern for shape in self._shapes_of(self._column(name)))
-        return [
-            own
-            for own in following
-            if not has_clock and (self.type_of(own) == "time" or fold(own) in _CALENDAR_NAMES[2])
-        ]
+        with self._placed():
+            return [part.name for part in calendar.parts_of(self.parsed.columns, self.column(name)).values()]
 
-    def _dates_from_numbers(self, name: str, merge: bool) -> Dates:
-        years = self.numbers(name, missing="allow")
-        rows = np.flatnonzero(~np.isnan(years))
-        beside = [
-            self.numbers(own, missing="refuse")[rows] for own in (self.parts_of_date(name) if merge else [])
-        ]
-        month, day, hour = (
-            beside[index] if index < len(beside) else np.full(len(rows), default)
-            for index, default in enumerate((1, 1, 0))
-        )
-        dates = Dates(np.full(self.size, "NaT", "datetime64[s]"))
-        is_year = (years[rows] % 1 == 0) & (years[rows] >= 1) & (years[rows] <= 9999)
-        with self._placed(name):
-            if not is_year.all() or not len(rows):
-                row = rows[np.argmin(is_year)] if len(rows) else 0
-                raise CellError(row, "is neither a year nor a date", "Write it as 2020 or 2020-04-03.")
-            days = calendar_days(
-                rows, *(np.clip(part, 0, 1e4).astype(np.int64) for part in (years[rows], month, day))
+    def _as_written(self, column: Column, is_record: bool) -> FloatArray:
+        with self._placed(), column.blamed():
+            values = column.numbers(self._decimal_mark(column, column.marks()))
+        if (code := suspect_code(values, is_record=is_record)) is not None:
+            rows = np.flatnonzero(values == code)
+            self.doubt(
+                "missing_code",
+                f"{column.name} is {code:.10g} in {len(rows):,} row(s), first on line {self.line(rows[0])}, "
+                f"far from its other values. If that marks a gap, set missing: [{code:.10g}]",
             )
-        dates.times[rows] = days + (3600 * hour).astype("timedelta64[s]")
-        return dates
+        return values
 
-    def _decimal_mark(self, name: str, marks: set[DecimalMark]) -> DecimalMark:
+    def _converted(
+        self, column: Column, values: FloatArray, wanted: Unit | None, area: float | None, step: float | None
+    ) -> FloatArray:
+        if wanted is None:
+            return values
+        given, unclear = self.unit_of(column, wanted.dimension), heading_of(column, wanted.dimension).unclear
+        name = column.heading or column.name
+        if unclear:
+            self.doubt(
+                "unclear_unit",
+                f'it is not clear whether "{unclear}" is a unit of {name}, which is taken to be in '
+                f"{(given or wanted).symbol or 'plain numbers'}. {self._unit_remedy(name)}",
+            )
+        if given is None or given.is_same(wanted) or (given.dimension.money and not any(wanted.dimension)):
+            return values
+        if (through := bridged(given, wanted, area, step)) is None:
+            raise self.fault(
+                None,
+                f"{name} is in {given.symbol or 'plain numbers'}, and {wanted.measures} is needed",
+                "Choose another column. If the file's unit is wrong, give the true one under the key units.",
+            )
+        self.note(f"{name} is converted from {given.symbol} to {wanted.symbol or 'a fraction'}")
+        converted: FloatArray = convert(values, through, wanted)
+        return converted
+
+    def _tell_gaps(self, name: str, values: FloatArray, missing: Gaps) -> None:
+        gaps = np.flatnonzero(np.isnan(values))
+        if len(gaps) and missing == "refuse":
+            raise self.fault(
+                gaps[0], f"{name} is missing here, and in {len(gaps)} row(s) in all", "Fill it in."
+            )
+        if len(gaps) and missing == "warn":
+            self.note(
+                f"{name} is missing in {len(gaps):,} of {self.size:,} rows, "
+                f"first on line {self.line(gaps[0])}"
+            )
+
+    def _without_unit(self, name: str) -> str | None:
+        heading = split_name(name)
+        return self.find(heading.stem) if heading.unit and heading.stem else None
+
+    def _unit_remedy(self, name: str) -> str:
+        return f"Give the unit that its numbers are in, as in units: {{{name}: UNIT}}."
+
+    def _decimal_mark(self, column: Column, marks: set[DecimalMark]) -> DecimalMark:
         """The column's own mark; for cells such as 1,234 that of the other columns."""
-        doubtful = [shape for shape in self._shapes_of(self._column(name)) if depends_on_mark(shape)]
-        if len(marks) == 1 or not doubtful:
+        if self.options.decimal:
+            return self.options.decimal
+        if len(marks) == 1 or not (doubtful := list(filter(depends_on_mark, column.shapes))):
             return max(marks)
         has_point = "." in doubtful[0].pattern
-        if has_point and self.dialect.get("delimiter", "comma") == "comma":
+        if has_point and self.parsed.dialect.get("delimiter", "comma") == "comma":
             return "point"
-        shown: set[DecimalMark] = set()
-        for column in self._columns.values():
-            with suppress(CellError):
-                if len(possible := possible_marks(self._shapes_of(column))) == 1:
-                    shown |= possible
-        if len(shown) == 1:
-            return shown.pop()
+        if len(self.parsed.shown_marks) == 1:
+            return max(self.parsed.shown_marks)
         doubt = CellError(
             doubtful[0].rows[0],
             f"is ambiguous: the {'point' if has_point else 'comma'} could mark decimals or thousands",
             "Set decimal: point or decimal: comma.",
         )
-        self._ambiguous(name, doubt)
+        self._ambiguous(column, doubt)
         return "point"
 
-    def _ambiguous(self, name: str, doubt: CellError) -> None:
+    def _ambiguous(self, column: Column, doubt: CellError) -> None:
+        doubt.column = column
         if not self.tolerates_ambiguity:
             raise doubt
-        self._warn(
-            f"line {self.line(doubt.row)}: {self._describe(name, doubt)}. {doubt.remedy}".removesuffix(".")
-        )
+        self.note(f"line {self.line(doubt.row)}: {doubt}. {doubt.remedy}")
 
-    def _warn(self, text: str) -> None:
-        self.warnings.append(f"{self.file}: {text}.")
-
-    def _column(self, name: str) -> int:
-        return self._columns[self.require(name)]
-
-    def _shapes_of(self, column: int) -> list[Shape]:
-        if column not in self._shapes:
-            cells = self.grid.bytes_of(self.layout.rows, column)
-            self._shapes[column] = list(shapes_of(cells, self.options.missing))
-        return self._shapes[column]
-
-    def _describe(self, name: str, error: CellError) -> str:
-        cell = self.grid.texts(self.layout.rows[[error.row]], self._column(name))[0]
-        return f'"{cell[:60]}" in column {name} {error.message}'
+    def _sentence(self, text: str) -> str:
+        return f"{self.file}: {text.strip()}" + ("" if text.strip().endswith((".", "?")) else ".")
 
     @contextmanager
-    def _placed(self, name: str) -> Iterator[None]:
+    def _placed(self) -> Iterator[None]:
         try:
             yield
         except CellError as error:
-            raise self.fault(error.row, self._describe(name, error), error.remedy) from None
+            raise self.fault(error.row, str(error), error.remedy) from None
+
+
+def _wanted(name: str, unit: Unit | str | None) -> Unit | None:
+    return unit_named(unit) if isinstance(unit, str) else unit or split_name(name).unit

@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 
 from relia_cli.errors import InputError
@@ -17,6 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+_ODD_LETTERS = re.compile(r"[\x80-\x9f]|[À-ÿ]{3}|(?<=[a-z]{2})[¡-¦¨-¬¯±³¶¹-¿×÷ƒ„†‡ˆ‰‹›˜](?=[a-z])")
+
+
+def fits_badly(text: str, encoding: str) -> bool:
+    """Whether text that was taken for Windows-1252 looks like another alphabet."""
+    return encoding in ("cp1252", "latin-1") and bool(_ODD_LETTERS.search(text[:1_000_000]))
 
 
 def unpacked_limit(packed_bytes: int) -> int:

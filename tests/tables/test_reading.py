@@ -163,7 +163,7 @@ ROWS = "".join(f"{year},{year % 7}.5\n" for year in range(1990, 2000))
         ("a b c\n1 2 3\n4 5\n6 7 8", "spaces do not show which is empty"),
         ("year,q\n", "no rows"),
         ("\n\n", "no table"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not text"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "a PNG picture"),
         (gzip.compress(b"1,2\n" * 100)[:-9], "damaged"),
         (b"PK\x03\x04 no archive", "workbook cannot be read"),
         (gzip.compress(bytes(70_000_000), 1), "limit"),

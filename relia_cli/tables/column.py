@@ -1,0 +1,246 @@
+"""One column of a table, from text or from a format that stores its own types."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from relia_cli.model import FloatArray
+from relia_cli.tables.dates import Dates, iso, parse_dates
+from relia_cli.tables.grid import Grid, Indices
+from relia_cli.tables.numbers import number_text, numeric_codes, parse_numbers, possible_marks, unbounded
+from relia_cli.tables.options import DateOrder, DecimalMark
+from relia_cli.tables.patterns import (
+    CLOCK,
+    MISSING_CODES,
+    WORKBOOK_FAULT,
+    fold,
+    is_missing,
+    is_value,
+    match_date,
+)
+from relia_cli.tables.shapes import CellError, Shape, fault_of_workbook, shapes_of
+
+ColumnType = Literal["number", "date", "time", "text", "empty"]
+Codes = NDArray[np.int32]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Column(ABC):
+    name: str
+    heading: str = ""
+    """What the file calls it, where that is not `name`."""
+    unit: str = ""
+    """As stated apart from the name."""
+    missing: Sequence[str] = ()
+
+    @property
+    @abstractmethod
+    def size(self) -> int: ...
+
+    @abstractmethod
+    def take(self, rows: Indices) -> Self: ...
+
+    @abstractmethod
+    def written(self) -> list[str]:
+        """Every cell as it stands."""
+
+    @abstractmethod
+    def as_bytes(self) -> NDArray[np.uint8]: ...
+
+    def cell(self, row: int) -> str:
+        return self.take(np.array([row])).written()[0]
+
+    @cached_property
+    def shapes(self) -> list[Shape]:
+        return list(shapes_of(self.as_bytes(), self._missing_texts))
+
+    @cached_property
+    def type(self) -> ColumnType:
+        """What most cells hold, so that one typing error does not hide a column."""
+        return self._find_type()
+
+    @cached_property
+    def categories(self) -> tuple[list[str], Codes]:
+        """The different names, as first spelt, and each row's place among them; -1 for none."""
+        cells, names, places = self.written(), dict[str, int](), dict[str, int]()
+        spellings: list[str] = []
+        for cell, text in self._meanings(cells).items():
+            places[cell] = names.setdefault(fold(text), len(names)) if text else -1
+            spellings += [text] if places[cell] == len(spellings) else []
+        return spellings, np.fromiter(map(places.__getitem__, cells), np.int32, len(cells))
+
+    def texts(self) -> list[str]:
+        """The cells as written, and "" for a missing one."""
+        cells = self.written()
+        return list(map(self._meanings(cells).__getitem__, cells))
+
+    def is_written(self) -> NDArray[np.bool_]:
+        """Which cells hold anything at all, be it a code for a missing value."""
+        return np.asarray((self.as_bytes() > ord(" ")).any(axis=1))
+
+    def marks(self) -> set[DecimalMark]:
+        """The decimal marks under which every cell is a number, or a bound such as <5."""
+        with self.blamed():
+            return possible_marks([unbounded(shape)[0] for shape in self.shapes])
+
+    def numbers(self, mark: DecimalMark | None = None) -> FloatArray:
+        """NaN where a cell is missing. A bound counts as its number: see `sides`."""
+        with self.blamed():
+            shapes = [unbounded(shape)[0] for shape in self.shapes]
+            values = parse_numbers(shapes, self.size, mark or max(self.marks()))
+        for code in numeric_codes(self.missing):
+            values[values == code] = np.nan
+        return values
+
+    def sides(self) -> NDArray[np.int8]:
+        """-1 where the true value lies below the number, +1 where above."""
+        sides = np.zeros(self.size, np.int8)
+        for shape in self.shapes:
+            if side := unbounded(shape)[1]:
+                sides[shape.rows] = side
+        return sides
+
+    def dates(self, order: DateOrder | None) -> Dates:
+        with self.blamed():
+            return parse_dates(self.shapes, self.size, order)
+
+    def holds(self, code: str) -> bool:
+        """Whether a code for a missing value stands in any cell."""
+        plain = replace(self, missing=())
+        cells = set(plain.written())
+        return bool({code, "=" + code} & cells or set(numeric_codes([code])) & set(numeric_codes(cells)))
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Tell the faults raised inside which column they lie in."""
+        try:
+            yield
+        except CellError as error:
+            error.column = error.column or self
+            raise
+
+    @property
+    def _missing_texts(self) -> list[str]:
+        return [*self.missing, *("=" + code for code in self.missing if code.startswith("#"))]
+
+    def _meanings(self, cells: list[str]) -> dict[str, str]:
+        missing = set(self._missing_texts)
+        found = {cell: "" if cell in missing or is_missing(cell) else cell for cell in dict.fromkeys(cells)}
+        for text in found.values():
+            if text.startswith(WORKBOOK_FAULT):
+                with self.blamed():
+                    raise fault_of_workbook(cells.index(text), text)
+        return found
+
+    def _find_type(self) -> ColumnType:
+        shapes = [shape for shape in self.shapes if not shape.pattern.startswith(WORKBOOK_FAULT)]
+        if not shapes:
+            return "number" if self.shapes else "empty"
+        valued = [shape for shape in shapes[:200] if is_value(shape.pattern)]
+        if 2 * sum(len(shape.rows) for shape in valued) <= sum(len(shape.rows) for shape in shapes):
+            return "text"
+        common = max(valued, key=lambda shape: len(shape.rows))
+        if CLOCK.fullmatch(common.pattern):
+            return "time"
+        if not common.pattern.isdigit():
+            return "date" if match_date(common.pattern) else "number"
+        with suppress(CellError):
+            dates = parse_dates([common], self.size, None)
+            times = dates.times[common.rows]
+            is_recent = times.min() >= np.datetime64("1600") and times.max() < np.datetime64("2300")
+            if is_recent and 2 * dates.is_partial.sum() < len(times):
+                return "date"
+        return "number"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class GridColumn(Column):
+    grid: Grid
+    rows: Indices
+    index: int
+
+    @property
+    def size(self) -> int:
+        return len(self.rows)
+
+    def take(self, rows: Indices) -> Self:
+        return replace(self, rows=self.rows[rows])
+
+    def written(self) -> list[str]:
+        return self.grid.texts(self.rows, self.index)
+
+    def as_bytes(self) -> NDArray[np.uint8]:
+        return self.grid.bytes_of(self.rows, self.index)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ArrayColumn(Column):
+    """Numbers and times are used as they are, and anything else is read as its text would be."""
+
+    values: NDArray[Any]
+    offset_s: int | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.values)
+
+    def take(self, rows: Indices) -> Self:
+        return replace(self, values=self.values[rows])
+
+    def written(self) -> list[str]:
+        if self.values.dtype.kind == "M":
+            return iso(self.values)
+        if self.values.dtype.kind in "iu":
+            return list(map(str, self.values.tolist()))
+        return [cell.strip() if type(cell) is str else number_text(cell) for cell in self.values.tolist()]
+
+    def as_bytes(self) -> NDArray[np.uint8]:
+        cells = (cell[:100].replace("\n", " ").replace("\x1f", " ") for cell in self.written())
+        return Grid.split("\n".join(cells), "\x1f").bytes_of(np.arange(self.size), 0)
+
+    def texts(self) -> list[str]:
+        return self.written() if self._is_numeric and not self.missing else super().texts()
+
+    def is_written(self) -> NDArray[np.bool_]:
+        return np.asarray(~np.isnan(self.values)) if self._is_numeric else super().is_written()
+
+    def marks(self) -> set[DecimalMark]:
+        return {"point"} if self._is_numeric else super().marks()
+
+    def numbers(self, mark: DecimalMark | None = None) -> FloatArray:
+        if not self._is_numeric:
+            return super().numbers(mark)
+        if (is_infinite := np.isinf(self.values)).any():
+            raise CellError(int(np.argmax(is_infinite)), "is too large for a number", "Correct it.", self)
+        codes = np.array([*MISSING_CODES, *numeric_codes(self.missing)])
+        with np.errstate(over="ignore"):
+            # In single precision -999.9 is not quite itself.
+            codes = codes.astype(self.values.dtype) if self.values.dtype.kind == "f" else codes
+        return np.where(np.isin(self.values, codes), np.nan, self.values.astype(float))
+
+    def sides(self) -> NDArray[np.int8]:
+        return np.zeros(self.size, np.int8) if self._is_numeric else super().sides()
+
+    def dates(self, order: DateOrder | None) -> Dates:
+        if self.values.dtype.kind != "M":
+            return super().dates(order)
+        return Dates(self.values.astype("datetime64[s]"), self.offset_s)
+
+    @property
+    def _is_numeric(self) -> bool:
+        return self.values.dtype.kind in "fiu"
+
+    def _find_type(self) -> ColumnType:
+        if self.values.dtype.kind not in "fiuM":
+            return super()._find_type()
+        if not len(known := self.values[~np.isnan(self.values)]):
+            return "empty"
+        if self.values.dtype.kind == "M":
+            return "date"
+        return super()._find_type() if known.min() >= 1600_01_01 and not (known % 1).any() else "number"

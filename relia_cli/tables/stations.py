@@ -1,0 +1,77 @@
+"""Refuses a table that holds the records of several stations, which would be pooled."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from relia_cli.tables.calendar import known_numbers
+from relia_cli.tables.column import Codes, Column
+from relia_cli.tables.dates import Times
+from relia_cli.tables.patterns import fold
+from relia_cli.tables.table import DataTable
+
+_STATION = re.compile(
+    r"(?:code|id|nom|monitoring)?(?:site|station|stn|sta|gau?ge|location|locatie|meetpunt|messstelle|estacion"
+    r"|stazione|river|catchment|basin|param|parameter|variable)"
+    r"(?:s?(?:no|nr|num|number|nummer|id|name|naam|nm|code|cd|identificatie))?|id"
+)
+_FEWEST_ROWS = 5
+
+
+def is_label(column: Column) -> bool:
+    """Whether a column names a station, by its name or as a number with a leading 0 in every row."""
+    if column.type == "empty":
+        return False
+    is_named = bool(_STATION.fullmatch(fold(column.name)))
+    if column.type == "text" or not (is_named or re.fullmatch(r"0\d{4,}", column.cell(0))):
+        return is_named
+    # A column called gauge may hold its readings.
+    names = column.categories[0]
+    is_whole = all(name.isdigit() for name in names) or not (known_numbers(column) % 1).any()
+    return is_whole and (_FEWEST_ROWS * len(names) <= column.size or fold(column.name) == "id")
+
+
+def refuse_several_series(table: DataTable, times: Times | None, others: Collection[str]) -> None:
+    """`others` are columns that are known to be no labels."""
+    steps = np.diff(times.view(np.int64)) if times is not None else np.ones(1)
+    is_ordered = (steps > 0).all() or (steps < 0).all()
+    where = table.options.where
+    chosen = {table.find(name) for name in where if len(where[name]) > 1} if isinstance(where, dict) else ()
+    columns = [column for column in table.parsed.columns if column.name not in {*others, *chosen}]
+    for column in sorted(columns, key=lambda column: not is_label(column)):
+        if (is_ordered and not is_label(column)) or column.type in ("date", "time"):
+            continue
+        names, places = table.categories(column.name) if is_label(column) else _labels(column)
+        if not 1 < len(names) <= table.size / 2:
+            continue
+        if is_label(column) or (times is not None and _parts_the_times(times, places)):
+            listed = ", ".join(names[:10]) + (", ..." if names[10:] else "")
+            raise table.fault(
+                int(np.argmax(places == 1)),
+                f"the file holds {len(names):,} series, told apart by {column.name}: {listed}",
+                f'Keep one with where: {{{column.name}: "{names[0]}"}}.',
+            )
+
+
+def _labels(column: Column) -> tuple[list[str], Codes]:
+    if column.type == "number" and (known_numbers(column) % 1).any():
+        return [], np.empty(0, np.int32)
+    cells, places = np.unique(column.written(), return_inverse=True)
+    return cells.tolist(), places.astype(np.int32)
+
+
+def _parts_the_times(times: Times, places: Codes) -> bool:
+    """Whether each label has a record of its own, over the same years as another."""
+    if np.median(np.bincount(places)) < _FEWEST_ROWS:
+        return False
+    order = np.lexsort((times, places))
+    repeats_within = np.count_nonzero((np.diff(times[order]) == 0) & (np.diff(places[order]) == 0))
+    repeats = len(times) - len(np.unique(times))
+    if repeats > len(times) / 10 and repeats_within < repeats / 10:
+        return True
+    # Yearly peaks fall on different days; but they come station by station, and the time starts anew.
+    is_new, steps = np.diff(places) != 0, np.sign(np.diff(times.view(np.int64)))
+    direction = np.sign(steps.sum())
+    is_in_blocks = np.count_nonzero(is_new) == places.max() and (steps[~is_new] != -direction).all()
+    return bool(is_in_blocks and (steps[is_new] == -direction).any())

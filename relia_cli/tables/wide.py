@@ -1,0 +1,127 @@
+"""Unfolds a record with a column for each month or each day into one series."""
+
+import re
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from relia_cli.tables import calendar
+from relia_cli.tables.column import ArrayColumn, Column
+from relia_cli.tables.headings import split_name
+from relia_cli.tables.parsed import heading_of
+from relia_cli.tables.patterns import MONTHS, fold
+from relia_cli.tables.stations import is_label
+from relia_cli.tables.table import DataTable
+
+_NUMBERED = re.compile(r"(\D*)(\d\d?)\.?")
+
+
+def unfolded(table: DataTable, value: str) -> DataTable:
+    """A table of `date` and `value`, and of its labels; `table` itself where it is not of that form."""
+    columns = table.parsed.columns
+    days = _run(columns, 31)
+    spread = days or _months(table)
+    names = {column.name for column in spread.values()}
+    others = [column for column in columns if column.name not in names]
+    if not spread or (first := _first_of_period(others)) is None:
+        return table
+    parts = calendar.parts_of(others, first) if days else {}
+    if days and first.type != "date" and "month" not in parts and not calendar.holds_months(first):
+        return table
+    rest = replace(table, parsed=replace(table.parsed, columns=others))
+    starts = rest.dates(first.name, merge=bool(days)).times
+    if np.isnat(starts).any():
+        raise table.fault(int(np.argmax(np.isnat(starts))), f"{first.name} is missing", "Fill it in.")
+    numbers = np.array(list(spread))
+    if days:
+        months, offsets = np.repeat(starts.astype("datetime64[M]")[:, None], 31, axis=1), numbers - 1
+    else:
+        # From October to September, a year is named for its end.
+        is_before = np.arange(12) < np.argmax(numbers == 1)
+        months = (
+            starts.astype("datetime64[Y]").astype("datetime64[M]")[:, None] + numbers - 1 - 12 * is_before
+        )
+        offsets = _days_of_rows(rest)[:, None] - 1
+    times = months.astype("datetime64[D]") + offsets
+    exists = times.astype("datetime64[M]") == months
+    unit = heading_of(next(iter(spread.values()))).unit
+    values = np.column_stack([table.values_of(column, unit, is_record=True) for column in spread.values()])
+    if (is_stray := ~exists & ~np.isnan(values) & (values != 0)).any():
+        row, place = np.argwhere(is_stray)[0]
+        raise table.fault(
+            row,
+            f"{[*spread.values()][place].name} has a value on a day that does not exist",
+            "Check the row.",
+        )
+    rows = np.nonzero(exists)[0]
+    kept = [column for column in others if column.name not in rest.asked or is_label(column)]
+    labels = [column for column in kept if is_label(column) or column.type == "text"]
+    series = [
+        ArrayColumn(name="date", values=times[exists].astype("datetime64[s]")),
+        ArrayColumn(
+            name=value,
+            values=values[exists],
+            unit=unit.symbol.removeprefix("× ").replace(",", "") if unit else "",
+        ),
+        *(column.take(rows) for column in labels),
+    ]
+    ending = ", of years named for their end" if not days and numbers[0] != 1 else ""
+    table.note(
+        f"its {len(spread)} columns were read as the {'days' if days else 'months'} of one series{ending}"
+    )
+    return replace(table, parsed=replace(table.parsed, columns=series, lines=table.parsed.lines[rows]))
+
+
+def _run(columns: list[Column], count: int) -> dict[int, Column]:
+    """Columns such as 1 to 31, or FLOW1 to FLOW31, by their number."""
+    groups: dict[str, dict[int, Column]] = defaultdict(dict)
+    for column in columns:
+        found = _NUMBERED.fullmatch(split_name(column.name).stem)
+        if found and column.type in ("number", "empty"):
+            groups[fold(found[1])][int(found[2])] = column
+    # A dozen stations or members may be numbered too, so months must be called months.
+    runs = [
+        group
+        for prefix, group in groups.items()
+        if sorted(group) == list(range(1, count + 1))
+        and any(column.type == "number" for column in group.values())
+        and prefix != "column"
+        and (count == 31 or prefix in ("", "m") or calendar.PART_NAMES["month"].fullmatch(prefix))
+    ]
+    return runs[0] if len(runs) == 1 else {}
+
+
+def _months(table: DataTable) -> dict[int, Column]:
+    columns = table.parsed.columns
+    named = [(MONTHS.get(fold(split_name(column.name).stem)), column) for column in columns]
+    months = {month: column for month, column in named if month}
+    if len(months) == 12:
+        return months
+    is_unnamed = not table.parsed.dialect.get("header_line", 1) and len(columns) == 13
+    if is_unnamed and calendar.holds_years(columns[0]) and len(set(columns[0].written())) == table.size:
+        return dict(enumerate(columns[1:], start=1))
+    return _run(columns, 12)
+
+
+def _first_of_period(columns: list[Column]) -> Column | None:
+    """The column of each row's year or month."""
+    for column in columns:
+        if column.type == "date":
+            is_whole_period = not any(
+                re.search(r"9+\D+9+\D+9+|9{8}", shape.pattern) for shape in column.shapes[:1]
+            )
+            return column if is_whole_period or len({cell[8:10] for cell in column.written()}) == 1 else None
+        if not is_label(column) and (calendar.holds_years(column) or calendar.holds_months(column)):
+            return column
+    return None
+
+
+def _days_of_rows(table: DataTable) -> np.ndarray:
+    """A yearbook has a row for each day, under a column for each month."""
+    day = next((name for name in table.names if calendar.PART_NAMES["day"].fullmatch(fold(name))), None)
+    return (
+        np.ones(table.size, int)
+        if day is None
+        else np.clip(table.numbers(day, missing="refuse"), 0, 99).astype(int)
+    )
