@@ -49,7 +49,12 @@ def main() -> NoReturn:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     # Imports make many objects and no garbage, so collecting less often shortens start-up.
     gc.set_threshold(100_000)
-    sys.exit(invoke(sys.argv[1:]))
+    code = invoke(sys.argv[1:])
+    # Python would search all that was imported for garbage, several times over, just before it exits.
+    # Only a user's own code may need that, to close its files.
+    if "--allow-exec" not in sys.argv:
+        gc.freeze()
+    sys.exit(code)
 
 
 def invoke(arguments: list[str]) -> int:

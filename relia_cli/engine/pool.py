@@ -1,5 +1,6 @@
 """Workers in processes of their own."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -39,8 +40,9 @@ class _Processes:
             ) from None
 
 
-def _start_worker(folder: Path, cache_dir: Path | None) -> None:
+def _start_worker(folder: Path, cache_dir: Path | None, thresholds: tuple[int, int, int]) -> None:
     os.chdir(folder)
+    gc.set_threshold(*thresholds)
     keep_kernels_in(cache_dir)
     _obey_parent_only()
 
@@ -78,9 +80,9 @@ def process_workers(jobs: int | None, cache_dir: Path | None = None) -> Iterator
     if jobs == 1:
         yield InProcess()
         return
-    places = Path.cwd(), cache_dir
+    as_here = Path.cwd(), cache_dir, gc.get_threshold()
     with away_from_here():
-        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, places)
+        pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, as_here)
     with pool:
         try:
             yield _Processes(pool, jobs)
