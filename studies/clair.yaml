@@ -3,6 +3,8 @@
 # Assumed: the shape of the storage curve, which is Ouiqui's, and the breach laws of 81 past failures.
 kind: breach
 title: Clair dam
+about:
+  sources: {dam: Bennani 2016, reservoir.volume_hm3: Bennani 2016, reservoir.curve: assumed, breach: assumed}
 
 dam: {height_m: 1.7}
 reservoir:

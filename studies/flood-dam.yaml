@@ -2,12 +2,14 @@
 # Every input is assumed: the dam is made up.
 kind: breach
 title: A dam under its yearly flood
+about:
+  sources: {variables: assumed, dam: assumed, reservoir: assumed, breach: assumed, tailwater: assumed, downstream: assumed}
 
 variables:
   flood_peak_m3s: {dist: gev, location: 60, scale: 22, shape: 0.08, min: 0, max: 2000, nominal: 400}   # the nominal run is a flood that breaches it
   overflow_m: {dist: lognormal, mean: 0.3, sd: 0.1}    # the depth of overflow that starts a breach
 
-dam: {height_m: 12}
+dam: {height_m: 12, crest_length_m: 300}
 reservoir:
   volume_hm3: 3
   curve: {law: power, b: 0.4, c: 100}                  # the floor is at 100 m, the crest at 112 m

@@ -3,6 +3,8 @@
 # Assumed in the hindcast: a power-law storage curve for every reservoir.
 kind: breach
 title: Ouiqui dike, from the failure table
+about:
+  sources: {dam: assumed, dam.height_m: Bennani 2016, reservoir: Bennani 2016, database: Wahl 2014}
 
 dam: {height_m: 13.7, type: homogeneous, erodibility: medium, crest_length_m: 420}   # type and erodibility are assumed
 reservoir:

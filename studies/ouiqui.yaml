@@ -3,6 +3,8 @@
 # Assumed: a full reservoir, no inflow, and a breach like those of 81 past failures.
 kind: breach
 title: Ouiqui dike
+about:
+  sources: {dam: Bennani 2016, reservoir: Bennani 2016, breach: assumed}
 
 dam:
   height_m: 13.7          # from the crest down to the final breach floor

@@ -4,7 +4,11 @@ CODES = {
     "no_outflow": "No water leaves the reservoir.",
     "mixed_datums": "A level lies so far from the dam that it seems to be on another datum.",
     "breach_too_wide": "The breach is wider than the dam is long.",
+    "endless_wall": "The water rises above a crest that has no length to flow over.",
+    "quick_routing": "Muskingum-Cunge differs from Saint-Venant's equations by over 10%.",
+    "section_too_low": "The water rises above the end of a surveyed section.",
+    "level_outlet": "A steady flow leaves by a level reach, so nothing sets its depth.",
     "breach_before_flood": "The dam is overtopped at the start, before the flood has filled it.",
     "unlike_past_failures": "The breach comes from failures of dams that were unlike this one.",
-    "breach_law_rejected": "A test rejects the law that is fitted to your table of failures.",
+    "breach_law_rejected": "A test rejects the law that is fitted to the failures.",
 }

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 from scipy import integrate, optimize
 
+from relia_cli.hydrology.breach import running
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import StorageCurve
 from relia_cli.hydrology.breach.simulation import hydrographs, simulate
@@ -34,6 +35,7 @@ OPTIONS = {
         "tailwater_rating": (np.array([0, 100, 150, 1000, 9e4]), np.array([99.5, 101, 106, 106.5, 112]))
     },
     "weir": {**FLOOD, "spillway_level_m": 108.0, "spillway_capacity": 40.0},
+    "crest": {**FLOOD, "freeboard_m": -0.8, "crest_length_m": 900.0},
     "trigger": {
         **FLOOD,
         "freeboard_m": 2.0,
@@ -58,6 +60,7 @@ def outflow_by_the_book(dam, age, volume):
     if not math.isnan(dam.pipe_level_m) and level > roof:
         return spilled + 0.6 * (width + z * depth) * depth * math.sqrt(2 * 9.81 * (level - roof + depth / 2))
     head = max(level - roof + depth, 0)
+    spilled += 1.7 * max(dam.crest_length_m - width - 2 * z * depth, 0) * max(level - crest, 0) ** 1.5
     free = (1.7 * width * head**1.5 + 1.26 * z * head**2.5) * (age >= 0)
     if free and len(dam.tailwater_rating[0]):
 
@@ -70,8 +73,8 @@ def outflow_by_the_book(dam, age, volume):
 
 
 def peak_by_the_book(dam):
-    """The midpoint method in steps of half a second."""
-    volume, start, peak, step = dam.start_volume_m3[0], math.inf, 0, 0.5
+    """The midpoint method in steps of a second."""
+    volume, start, peak, step = dam.start_volume_m3[0], math.inf, 0, 1.0
     for time in np.arange(0, 8000, step):
         if math.isinf(start) and dam.curve.level(np.array(volume)) >= dam.trigger_level_m:
             start = time
@@ -119,6 +122,15 @@ def test_the_peak_is_within_a_thousandth_for_reservoirs_of_any_size(option):
             curve=StorageCurve("power", 10 / volumes**exponents, exponents, 100.0),
         )
     assert simulate(dam).peak_m3s == approx(simulate(dam, tolerance=1e-9).peak_m3s, rel=1e-3)
+
+
+@pytest.mark.parametrize("option", OPTIONS)
+def test_plain_python_gives_the_same_bits_as_the_compiled_scheme(option, monkeypatch):
+    dam, found = replace(DAM, **OPTIONS[option]), []
+    for most in (0, math.inf):
+        monkeypatch.setattr(running, "_MOST_PLAIN_CALLS", most)
+        found.append([part.tobytes() for part in running.run(dam, 1e-5, traced=True)])
+    assert found[0] == found[1]
 
 
 def test_a_huge_reservoir_gives_the_weir_formula_and_a_shallow_one_empties():

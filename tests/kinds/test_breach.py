@@ -7,6 +7,7 @@ from tests.examples import STUDIES, example
 from tests.helpers import CLAIR, refusal, results, solve, warned, write, write_table
 
 REACH = {"name": "town", "length_km": 1, "slope": 0.005, "manning_n": 0.04, "bottom_width_m": 10}
+QUICK = {"simulation__routing": "muskingum_cunge"}
 HEC = {
     "kind": "breach",
     "dam": {
@@ -127,7 +128,7 @@ def test_no_equation_is_off_by_a_misprint_and_a_tiny_dam_is_flagged():
         "erosion_velocity_ms": 0.07,
     }
     peaks = results(HEC, dam=HEC["dam"] | described)["empirical"]["peaks"]
-    assert len(peaks) == 25 and all(0.4 < item["bias"] < 4.5 for item in peaks.values() if item["count"])
+    assert len(peaks) == 26 and all(0.4 < item["bias"] < 4.5 for item in peaks.values() if item["count"])
     assert not peaks["evans_1986"]["outside_range"]
     assert results(CLAIR, dam__height_m=0.5)["empirical"]["peaks"]["froehlich_1995"]["outside_range"]
 
@@ -206,14 +207,17 @@ def test_the_export_has_a_regular_step_and_hec_dates():
             "tailwater: the outflow runs off the rating",
         ),
         (
-            {"downstream": [REACH], "simulation__step_s": 900},
+            {"downstream": [REACH], "simulation__step_s": 900, **QUICK},
             "simulation.step_s: the routing step is too coarse",
         ),
         (
-            {"downstream": [REACH | {"length_km": 0.1, "slope": 0.1}], "simulation__step_s": 300},
+            {"downstream": [REACH | {"length_km": 0.1, "slope": 0.1}], "simulation__step_s": 300, **QUICK},
             "routing is unstable",
         ),
-        ({"downstream": [REACH | {"length_km": 40}]}, "simulation.duration_h: the wave has not peaked"),
+        (
+            {"downstream": [REACH | {"length_km": 40}], **QUICK},
+            "simulation.duration_h: the wave has not peaked",
+        ),
         ({"breach__side_slope": None}, "breach.side_slope: this is missing"),
         ({"formation_classes": {}}, "needs samples"),
     ],

@@ -53,6 +53,9 @@ class Dams:
     duration_s: float = 86_400.0
     step_s: float = 40.0
     is_explicit: bool = False
+    crest_length_m: Any = 0.0
+    """Water flows over this much crest, less the gap of the breach."""
+    overflow_coefficient: Any = 1.7
 
     def column(self, value: Any) -> FloatArray:
         return np.broadcast_to(np.asarray(value, dtype=float), self.size)

@@ -8,6 +8,7 @@ An equation's arguments name its inputs, which are NaN where unknown:
 | face_slopes | sum of both, horizontal over vertical | piping, cohesive, composite | 1 or 0 |
 | dam_type, erodibility, material | places in DAM_TYPES, ERODIBILITIES, MATERIALS |
 | erosion_velocity | m/s | shape_exponent | of volume against depth |
+| thickness | the embankment's mean, m |
 """
 
 import math
@@ -73,6 +74,12 @@ def _de_lorenzo(volume: Any, depth: Any, erosion_velocity: Any, shape_exponent: 
     return 0.2293 * shape_exponent**0.3658 * erodibility**0.485 * math.sqrt(GRAVITY) * depth**2.5
 
 
+def _froehlich_2016(volume: Any, depth: Any, breach_height: Any, piping: Any, thickness: Any) -> Any:
+    thickness = np.where(np.isnan(thickness), 2.65 * breach_height, thickness)
+    factor = 0.0175 * np.where(piping == 0, 1.85, 1.0) * np.maximum(breach_height / 6.1, 1) ** (1 / 8)
+    return factor * np.sqrt(GRAVITY * volume * depth * breach_height**2 / thickness)
+
+
 PEAKS: dict[str, Equation] = {
     "kirkpatrick_1977": lambda depth: 1.268 * (depth + 0.3) ** 2.5,
     "scs_1981": lambda depth: 16.6 * depth**1.85,
@@ -108,6 +115,7 @@ PEAKS: dict[str, Equation] = {
     "danka_2015_h": lambda height, material, composite: (
         4.15 * height**1.67 * np.exp(_pick(material, 3.47, 3.20, 2.01) - composite)
     ),
+    "froehlich_2016": _froehlich_2016,
 }
 
 

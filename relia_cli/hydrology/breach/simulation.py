@@ -1,16 +1,19 @@
 """Runs the breach model for many variants of a dam."""
 
-from dataclasses import dataclass
-from typing import Any, get_args
+import itertools
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
-from relia_cli.hydrology.breach.dams import Dams, Growth
-from relia_cli.hydrology.breach.reservoir import CurveLaw
+from relia_cli.hydrology.breach import lockstep, schemes
+from relia_cli.hydrology.breach.dams import Dams
+from relia_cli.hydrology.breach.running import run
+from relia_cli.hydrology.flows import Flows
 from relia_cli.model import FloatArray
 
 _PEAK_TOLERANCE = 1e-5
-_TRACE_TOLERANCE = 1e-7
+_TRACE_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -35,44 +38,41 @@ class Outcomes:
 
 def simulate(dams: Dams, *, traced: bool = False, tolerance: float | None = None) -> Outcomes:
     """The peak of each variant, within 0.1% of the converged solution for the accurate scheme."""
-    from relia_cli.hydrology.breach import lockstep
-
-    if traced or tolerance or not _is_plain(dams):
-        outcomes, volumes = _run(dams, traced, tolerance or (_TRACE_TOLERANCE if traced else _PEAK_TOLERANCE))
-        names = ("peak", "peak_time", "released", "start", "fullest", "emptiest", "unbreached")
-        return Outcomes(*(np.ascontiguousarray(outcomes[name]) for name in names), volumes)  # type: ignore[call-arg]
-    start_volume = dams.start_volume_m3
-    peak, released = lockstep.peaks_at_formation(_lockstep_inputs(dams, start_volume))
-    peak_time = dams.column(dams.formation_time_s).copy()
+    volumes = hydrographs(dams)[1] if traced else np.empty((dams.size, 0))
+    if tolerance or not lockstep.suits(dams):
+        found, _ = run(dams, tolerance or _PEAK_TOLERANCE)
+        return Outcomes(*(np.ascontiguousarray(found[name]) for name in schemes.RESULTS), volumes)  # type: ignore[call-arg]
+    peak, released = lockstep.peaks_at_formation(dams)
+    peak_time, full = dams.column(dams.formation_time_s).copy(), dams.start_volume_m3
     if len(rest := np.flatnonzero(np.isnan(peak))):
-        outcomes, _ = _run(dams.take(rest), False, _PEAK_TOLERANCE)
-        peak[rest], peak_time[rest], released[rest] = (
-            outcomes["peak"],
-            outcomes["peak_time"],
-            outcomes["released"],
-        )
-    return Outcomes(
-        peak,
-        peak_time,
-        released,
-        dams.column(0),
-        start_volume,
-        start_volume - released,
-        start_volume,
-        np.empty((dams.size, 0)),
-    )
+        found, _ = run(dams.take(rest), _PEAK_TOLERANCE)
+        peak[rest], peak_time[rest], released[rest] = found["peak"], found["peak_time"], found["released"]
+    return Outcomes(peak, peak_time, released, dams.column(0), full, full - released, full, volumes)
 
 
 def hydrographs(dams: Dams) -> tuple[FloatArray, FloatArray]:
     """The outflow and the volume of each variant at `Dams.times_s`."""
-    from relia_cli.hydrology.breach import kernels
+    found, knots = run(dams, _TRACE_TOLERANCE, traced=True)
+    times, volumes, outflow, inflow = knots.T
+    stored = Flows(times, inflow - outflow, volumes, found["knots"]).at(dams.times_s)[1]
+    return np.maximum(_flows(knots, found["knots"]).at(dams.times_s)[0], 0), np.maximum(stored, 0)
 
-    outcomes, volumes = _run(dams, True, _TRACE_TOLERANCE)
-    flows = np.empty_like(volumes)
-    kernels.outflows(_records(dams), _shared(dams, 0.0), outcomes, volumes, flows)
-    if dams.is_explicit:
-        flows[:, 1:] = mean_outflows(dams, volumes)
-    return flows, volumes
+
+def outflows(dams: Dams, horizon_s: float) -> Flows:
+    """What enters the valley, by the accurate scheme. It starts with the flow before the breach."""
+    settings = {"horizon": horizon_s, "skips_dregs": True}
+    found, knots = run(replace(dams, is_explicit=False), _PEAK_TOLERANCE, traced=True, **settings)
+    return _flows(knots, found["knots"])
+
+
+def _flows(knots: FloatArray, ends: NDArray[np.int64]) -> Flows:
+    times, volumes, outflow, inflow = knots.T
+    gains = np.diff(times, prepend=0) * (inflow + np.roll(inflow, 1)) / 2
+    passed = np.empty(len(times))
+    for first, end in itertools.pairwise([0, *ends]):
+        gains[first] = 0
+        passed[first:end] = np.cumsum(gains[first:end]) + (volumes[first] - volumes[first:end])
+    return Flows(times.copy(), outflow.copy(), passed, ends.copy())
 
 
 def mean_outflows(dams: Dams, volumes_m3: FloatArray) -> FloatArray:
@@ -94,111 +94,5 @@ def mean_outflows(dams: Dams, volumes_m3: FloatArray) -> FloatArray:
 
 def spilled_at_start(dams: Dams) -> FloatArray:
     """What the valley carries before the breach."""
-    from relia_cli.hydrology.breach import kernels
-
-    standing, flows = np.zeros(dams.size, kernels.OUTCOME), np.empty((dams.size, 1))
-    standing["start"] = np.inf
-    kernels.outflows(
-        _records(dams), _shared(dams, 0.0), standing, np.array(dams.start_volume_m3)[:, None].copy(), flows
-    )
-    return flows[:, 0]
-
-
-def _is_plain(dams: Dams) -> bool:
-    has_more = (
-        np.any(dams.inflow_scale)
-        or np.any(dams.spillway_capacity)
-        or len(dams.spillway_rating[0])
-        or len(dams.tailwater_rating[0])
-    )
-    starts_at_once = np.all(np.isinf(dams.trigger_level_m)) and np.all(np.isnan(dams.pipe_level_m))
-    grows_evenly = dams.growth == "proportional" and not dams.is_sine
-    return bool(
-        dams.curve.law == "power"
-        and starts_at_once
-        and grows_evenly
-        and not has_more
-        and not dams.is_explicit
-    )
-
-
-def _lockstep_inputs(dams: Dams, start_volume: FloatArray) -> FloatArray:
-    from relia_cli.hydrology.breach import lockstep
-
-    crest_rise = dams.crest_m - dams.curve.c
-    inputs = np.empty((len(lockstep.INPUTS), dams.size))
-    inputs[0], inputs[1], inputs[2], inputs[3] = (
-        start_volume,
-        crest_rise - dams.freeboard_m,
-        dams.curve.b,
-        crest_rise,
-    )
-    inputs[4], inputs[7] = dams.height_m, dams.formation_time_s
-    inputs[5], inputs[6] = (
-        dams.bottom_coefficient * dams.bottom_width_m,
-        dams.side_coefficient * dams.side_slope,
-    )
-    return inputs
-
-
-def _run(dams: Dams, traced: bool, tolerance: float) -> tuple[Any, FloatArray]:
-    from relia_cli.hydrology.breach import kernels
-
-    outcomes = np.zeros(dams.size, kernels.OUTCOME)
-    volumes = np.zeros((dams.size, len(dams.times_s) if traced else 0))
-    (kernels.explicit if dams.is_explicit else kernels.accurate)(
-        _records(dams), _shared(dams, tolerance), outcomes, volumes
-    )
-    return outcomes, volumes
-
-
-def _records(dams: Dams) -> Any:
-    from relia_cli.hydrology.breach import kernels
-
-    trigger = dams.column(dams.trigger_level_m)
-    values = {
-        "a": dams.curve.a,
-        "b": dams.curve.b,
-        "c": dams.curve.c,
-        "crest": dams.crest_m,
-        "height": dams.height_m,
-        "volume": dams.start_volume_m3,
-        "width": dams.bottom_width_m,
-        "side_slope": dams.side_slope,
-        "formation": dams.formation_time_s,
-        "bottom_coefficient": dams.bottom_coefficient,
-        "side_coefficient": dams.side_coefficient,
-        "pipe_level": dams.pipe_level_m,
-        "trigger": trigger,
-        "trigger_volume": 0 if np.isinf(trigger).all() else dams.curve.volume(trigger),
-        "inflow_scale": dams.inflow_scale,
-        "spillway_level": dams.spillway_level_m,
-        "spillway_capacity": dams.spillway_capacity,
-    }
-    records = np.empty(dams.size, kernels.DAM)
-    for name, value in values.items():
-        records[name] = value
-    return records
-
-
-def _shared(dams: Dams, tolerance: float) -> Any:
-    from relia_cli.hydrology.breach import kernels
-
-    curve, inflows = dams.curve, dams.inflow_shape[1]
-    tables = (
-        curve.volumes_hm3,
-        curve.coefficients if curve.law == "polynomial" else curve.levels_m,
-        *dams.inflow_shape,
-        np.maximum.accumulate(inflows[::-1])[::-1],
-        *dams.spillway_rating,
-        *dams.tailwater_rating,
-    )
-    return kernels.Shared(
-        get_args(CurveLaw).index(curve.law),
-        get_args(Growth).index(dams.growth),
-        dams.is_sine,
-        float(dams.duration_s),
-        float(dams.step_s),
-        tolerance,
-        *(np.array(table, dtype=float) for table in tables),
-    )
+    found, knots = run(replace(dams, duration_s=0.0, is_explicit=False), _PEAK_TOLERANCE, traced=True)
+    return np.asarray(knots[[0, *found["knots"][:-1]], schemes.OUTFLOW])

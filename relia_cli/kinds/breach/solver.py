@@ -7,6 +7,7 @@ from relia_cli.kinds import Solve
 from relia_cli.kinds.breach import presentation
 from relia_cli.kinds.breach.analysis import BreachResults, analyse
 from relia_cli.kinds.breach.analysis.hydrographs import trace
+from relia_cli.kinds.breach.analysis.valley import follow
 from relia_cli.kinds.breach.build import build_model
 from relia_cli.kinds.breach.build.failures import Records
 from relia_cli.kinds.breach.model import BreachModel
@@ -28,24 +29,22 @@ def prepare(study: BreachStudy, context: Context) -> Solve:
     inquiry = Inquiry.prepare(study, context, partial(build_model, study))
     refuse(input_faults(inquiry.model.model.dams(inquiry.subject.joint.nominal)))
     context.names["peak equation"] = list(PEAKS)
+    if study.convergence and study.uncertainty:
+        samples = study.convergence.samples or study.uncertainty.samples
+        context.workload.certain["convergence.samples"] = study.convergence.replicates * samples
     return partial(_solve, study, inquiry, Records.read(study, context))
 
 
 def describe_step(model: Guarded[BreachModel], event: Samples, labels: Labels) -> Findings:
-    return presentation.step(model.model.spec, trace(model.model, event), labels)
+    own = model.model
+    wave = follow(own, {"shown": event}, None, is_drawn=True) if own.sites else None
+    return presentation.present_step(own.spec, trace(own, event), wave)
 
 
 def _solve(
     study: BreachStudy, inquiry: Inquiry[Guarded[BreachModel]], records: Records, resources: Resources
 ) -> Findings:
     answers = inquiry.answer(resources)
-    found = analyse(study, inquiry.model.model, records, answers.experiment, answers.nominal, answers.samples)
-    lead = presentation.lead(study, found, inquiry.subject.labels)
-    if study.reliability or study.exceedance:
-        # Those answers come first, since they are what was asked.
-        findings = answers.findings()
-        findings.extend(lead)
-    else:
-        findings = answers.findings(lead)
-    findings.extend(presentation.background(study, found))
-    return findings
+    return answers.findings(
+        *presentation.present(study, analyse(study, inquiry.model.model, records, answers))
+    )

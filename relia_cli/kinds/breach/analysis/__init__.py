@@ -2,18 +2,22 @@
 
 from dataclasses import dataclass
 
-from relia_cli.engine.experiment import Experiment, Runs
+from relia_cli.engine.experiment import Experiment as Experiment
+from relia_cli.engine.experiment import Runs as Runs
 from relia_cli.kinds.breach.analysis.classes import Envelope, FormationClass, envelope_of, group
 from relia_cli.kinds.breach.analysis.convergence import Checkpoint, measure
 from relia_cli.kinds.breach.analysis.equations import Empirical, apply_equations
 from relia_cli.kinds.breach.analysis.fits import Fits, fit
-from relia_cli.kinds.breach.analysis.hindcast import Hindcast, hindcast
+from relia_cli.kinds.breach.analysis.hindcast import Hindcast, replay
 from relia_cli.kinds.breach.analysis.hydrographs import Hydrographs, trace
+from relia_cli.kinds.breach.analysis.predictive import Predictive, predict
 from relia_cli.kinds.breach.analysis.spread import Spread, spread_of
 from relia_cli.kinds.breach.analysis.standard import Standard, compare, standard_dams
+from relia_cli.kinds.breach.analysis.valley import Wave, follow
 from relia_cli.kinds.breach.build.failures import Records
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.spec import BreachStudy
+from relia_cli.questions.answers import Answers
 from relia_cli.typed import internal, optional
 
 
@@ -21,6 +25,10 @@ from relia_cli.typed import internal, optional
 class BreachResults:
     standard: Standard
     """The standard breach of this dam."""
+    predictive: Predictive | None = optional()
+    """Where real peaks lie, with the model's own error; for a breach wholly by `froehlich_2008`."""
+    valley: Wave | None = optional()
+    """The wave of one event at the end of each reach."""
     formation_classes: list[FormationClass] | None = optional()
     """The samples, grouped by formation time."""
     formation_envelope: Envelope | None = optional()
@@ -42,10 +50,10 @@ def analyse(
     study: BreachStudy,
     model: BreachModel,
     records: Records,
-    experiment: Experiment,
-    nominal: Runs,
-    samples: Runs | None,
+    answers: Answers,
 ) -> BreachResults:
+    experiment, nominal, samples = answers.experiment, answers.nominal, answers.samples
+    is_drawn = experiment.resources.wants_tables
     standard = standard_dams(study.standard, model.dams(nominal.inputs))
     classes = (
         group(study.formation_classes, model, samples, study.confidence)
@@ -54,15 +62,17 @@ def analyse(
     )
     return BreachResults(
         standard=compare(study, model, standard, samples),
+        predictive=predict(model, experiment, samples),
+        valley=follow(model, answers.events, samples, is_drawn) if model.sites else None,
         formation_classes=classes,
         formation_envelope=envelope_of(classes or []),
         convergence=measure(study, model, experiment, classes or []) if samples else None,
         empirical=apply_equations(model, nominal.inputs, study.confidence),
         database=fit(records.database) if records.database else None,
-        hindcast=hindcast() if study.hindcast else None,
+        hindcast=replay(records.failures) if records.failures else None,
         nominal=nominal.outputs.row(0),
         spread=spread_of(samples) if samples else None,
         hydrographs=trace(model, nominal.inputs, standard, samples, classes or [], study.export)
-        if experiment.resources.wants_tables
+        if is_drawn
         else None,
     )

@@ -1,7 +1,7 @@
 """How the mean and the sd of the peak settle as samples are added (Bennani 2016, equations 4.13 to 4.18)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from relia_cli.kinds.breach.analysis.classes import FormationClass, class_index
 from relia_cli.kinds.breach.analysis.standard import sampled_parameters
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.spec import BreachStudy
-from relia_cli.model import FloatArray
+from relia_cli.model import FloatArray, only
 
 LEAST_FREQUENCY = 0.05
 OVERALL = "all"
@@ -34,6 +34,7 @@ def measure(
     spec, sampling = study.convergence, study.uncertainty
     if spec is None or sampling is None or sampling.design == "point_estimate":
         return None
+    experiment = replace(experiment, model=only(experiment.model, ["peak_m3s"]))
     count = spec.samples or sampling.samples
     counts = sorted({*(round(10**power) for power in np.arange(0.6, np.log10(count), 0.2)), count})
     moments: dict[str, list[FloatArray]] = {}

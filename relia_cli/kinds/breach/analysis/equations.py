@@ -12,7 +12,8 @@ from relia_cli.hydrology.breach.simulation import simulate
 from relia_cli.kinds.breach.build.failures import record_of
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.model.faults import outcome_faults
-from relia_cli.kinds.breach.spec import RegressionName
+from relia_cli.kinds.breach.model.parameters import site_of
+from relia_cli.kinds.breach.spec.dam import RegressionName
 from relia_cli.model import Samples
 from relia_cli.typed import Among, Interval, inline, optional
 
@@ -71,7 +72,7 @@ class Empirical:
 
 def apply_equations(model: BreachModel, event: Samples, confidence: float) -> Empirical:
     dams = model.dams(event)
-    site = {name: float(np.ravel(value)[0]) for name, value in model.site(dams, event).items()}
+    site = {name: float(np.ravel(value)[0]) for name, value in site_of(model.spec, dams, event).items()}
     peaks = {
         name: EmpiricalPeak(peak, _record(equation, "peak_m3s", site, peak, confidence))
         for name, equation in empirical.PEAKS.items()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from relia_cli.kinds.breach.build.failures import Database
-from relia_cli.kinds.breach.spec import PARAMETERS, Parameter
+from relia_cli.kinds.breach.spec.dam import PARAMETERS, Parameter
 from relia_cli.probability import goodness
 from relia_cli.probability.distributions import make_law
 from relia_cli.typed import inline, internal

@@ -10,7 +10,6 @@ from relia_cli.hydrology.breach import simulation
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.kinds.breach.analysis.classes import FormationClass
 from relia_cli.kinds.breach.model import BreachModel
-from relia_cli.kinds.breach.model.valley import Routed, route_downstream
 from relia_cli.kinds.breach.spec import ExportSpec
 from relia_cli.model import FloatArray, Samples
 
@@ -35,7 +34,6 @@ class Hydrographs:
     classes: dict[tuple[float, float], FloatArray]
     """For the most frequent classes of formation time, by their ends in minutes."""
     export: Outflows | None
-    valley: Routed | None
 
 
 def trace(
@@ -62,14 +60,12 @@ def trace(
         for name, case in cases.items()
         if export
     }
-    reaches = model.spec.downstream
     return Hydrographs(
         _outflows(cases),
         dams.curve.level(simulation.hydrographs(dams)[1][0]),
         dams.column(dams.inflow_scale)[0] * np.interp(dams.times_s, *dams.inflow_shape),
         by_class,
         _outflows(stepped) if export else None,
-        route_downstream(reaches, dams, simulation.simulate(dams, traced=True), event) if reaches else None,
     )
 
 

@@ -10,7 +10,8 @@ from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.simulation import simulate
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.model.faults import outcome_faults
-from relia_cli.kinds.breach.spec import PARAMETERS, BreachStudy, Parameter, StandardSpec
+from relia_cli.kinds.breach.spec import BreachStudy, StandardSpec
+from relia_cli.kinds.breach.spec.dam import PARAMETERS, Parameter
 from relia_cli.model import FloatArray, Samples, block_slices
 from relia_cli.probability.estimates import share_interval
 from relia_cli.typed import Interval, inline, internal, optional

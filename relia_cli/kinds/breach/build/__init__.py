@@ -10,14 +10,18 @@ from relia_cli.errors import InputError, Problems
 from relia_cli.hydrology.breach.dams import Pairs
 from relia_cli.hydrology.breach.reservoir import StorageCurve
 from relia_cli.kinds.breach.build.parameters import bind_parameters
+from relia_cli.kinds.breach.build.valley import build_sites, unused_in_valley
 from relia_cli.kinds.breach.model import BreachModel
-from relia_cli.kinds.breach.spec import BreachModelSpec, CurveSpec, InflowSpec, RatingSpec, SpillwaySpec
+from relia_cli.kinds.breach.spec import BreachModelSpec
+from relia_cli.kinds.breach.spec.dam import CurveSpec, DamSpec, InflowSpec, RatingSpec, SpillwaySpec
+from relia_cli.kinds.breach.spec.valley import LifeLossSpec
 from relia_cli.study.context import Context
 from relia_cli.study.curves import read_curve, read_pairs
 from relia_cli.study.guard import Guarded
 from relia_cli.study.scope import Scope
 
 _MOST_OF_IT = 2 / 3
+_LEAST_S, _LEAST_ROUTED_S = 2e-7, 3e-4
 
 
 def build_model(unbound: BreachModelSpec, scope: Scope) -> Guarded[BreachModel]:
@@ -38,16 +42,14 @@ def build_model(unbound: BreachModelSpec, scope: Scope) -> Guarded[BreachModel]:
         problems.add(
             "the explicit scheme has no trigger", "Use scheme: accurate.", key=("breach", "trigger_level_m")
         )
-    names = [reach.name for reach in spec.downstream]
-    for index, name in enumerate(names):
-        if name in names[:index]:
-            problems.add("two reaches have this name", "Rename one.", key=("downstream", index, "name"))
+    with problems.gather():
+        sites = build_sites(spec, context)
     with problems.gather():
         parameters = bind_parameters(spec, scope)
     problems.raise_any()
-    context.doubts += [Doubt("unused_input", text) for text in _unused(spec)]
-    places = {name: context.labels(name) for name in names}
-    return scope.guard(BreachModel(spec, curve, tables, parameters, places))
+    context.doubts += [Doubt("unused_input", text) for text in (*_unused(spec), *unused_in_valley(spec))]
+    context.workload.seconds_per_run += _LEAST_ROUTED_S if sites else _LEAST_S
+    return scope.guard(BreachModel(spec, curve, tables, parameters, sites, spec.life_loss or LifeLossSpec()))
 
 
 def _unused(spec: BreachModelSpec) -> Iterator[str]:
@@ -56,6 +58,11 @@ def _unused(spec: BreachModelSpec) -> Iterator[str]:
         yield "The breach's width, slope and time are all given. Leave some out, or remove breach.regression."
     if spec.database and (breach.regression or not breach.left_out):
         yield "The breach takes nothing from the table of failures. Leave it something, or remove database."
+    if not spec.dam.crest_length_m and spec.dam.overflow_coefficient.given not in (
+        0,
+        DamSpec.model_fields["overflow_coefficient"].default,
+    ):
+        yield "A crest without a length has no use for a coefficient. Give dam.crest_length_m."
     usual_coefficient = SpillwaySpec.model_fields["coefficient"].default
     if spillway and not spillway.width_m and spillway.coefficient.given != usual_coefficient:
         yield "A spillway with a rating has no use for a coefficient. Remove reservoir.spillway.coefficient."
@@ -75,7 +82,9 @@ def _curve(spec: CurveSpec, context: Context) -> StorageCurve:
 def _hydrograph(spec: InflowSpec, duration_h: float, context: Context) -> Pairs:
     is_listed = spec.file is None or spec.time_h is not None
     hours, flows = (
-        read_pairs(spec, ("time_h", "discharge_m3s"), context) if is_listed else spec.read(context)[:2]
+        read_pairs(spec, ("time_h", "discharge_m3s"), context)
+        if is_listed
+        else spec.read(context, "m3/s")[:2]
     )
     if hours[0] != 0 or flows.min() < 0 or not flows.any():
         raise InputError(

@@ -5,9 +5,10 @@ import math
 
 from relia_cli.errors import InputError, Problems
 from relia_cli.hydrology.breach import empirical
-from relia_cli.kinds.breach.build.failures import Database, record_of
+from relia_cli.kinds.breach.build.failures import Database, log_error
 from relia_cli.kinds.breach.model.parameters import BreachParameters
-from relia_cli.kinds.breach.spec import BreachModelSpec, Parameter
+from relia_cli.kinds.breach.spec import BreachModelSpec
+from relia_cli.kinds.breach.spec.dam import Parameter
 from relia_cli.probability.distributions import make_law
 from relia_cli.probability.formula import Formula
 from relia_cli.study.quantity import Quantity
@@ -65,16 +66,11 @@ def _scatter(spec: BreachModelSpec, left_out: list[Parameter], scope: Scope) -> 
                 "Give dam.crest_width_m, upstream_slope and downstream_slope.",
             )
         # The table has no cross-sections, so MacDonald's width takes the widest scatter of the others.
-        others = (_log_error(other.mean_width_m, "mean_width") for other in empirical.REGRESSIONS.values())
-        errors["width"] = _log_error(regression.mean_width_m, "mean_width") or max(others)
+        others = (log_error(other.mean_width_m, "mean_width") for other in empirical.REGRESSIONS.values())
+        errors["width"] = log_error(regression.mean_width_m, "mean_width") or max(others)
     if "formation_time_h" in left_out:
-        errors["time"] = _log_error(regression.formation_time_h, "formation_time_h")
+        errors["time"] = log_error(regression.formation_time_h, "formation_time_h")
     return {
         name: scope.add_random(f"breach_{name}_factor", make_law("lognormal", log_mean=0.0, log_sd=error))
         for name, error in errors.items()
     }
-
-
-def _log_error(equation: empirical.Equation, observed: str) -> float:
-    skill, _ = record_of(equation, observed)
-    return math.hypot(skill.log_bias, skill.log_sd) if skill else 0.0

@@ -1,7 +1,7 @@
 """The breach behind the `Model` protocol."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,17 +9,24 @@ import numpy as np
 
 from relia_cli.display import unit_of
 from relia_cli.doubts import Doubt
-from relia_cli.hydrology.breach import empirical
+from relia_cli.hydrology.breach import empirical as empirical
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import HM3, StorageCurve
+from relia_cli.hydrology.breach.simulation import simulate, spilled_at_start
 from relia_cli.kinds.breach.model.faults import input_faults, outcome_faults
-from relia_cli.kinds.breach.model.parameters import BreachParameters
-from relia_cli.kinds.breach.spec import BreachModelSpec, InflowSpec
+from relia_cli.kinds.breach.model.muskingum import route_quickly
+from relia_cli.kinds.breach.model.parameters import BreachParameters, site_of
+from relia_cli.kinds.breach.model.review import of_dam
+from relia_cli.kinds.breach.model.valley import Site, passages_of, valley_of
+from relia_cli.kinds.breach.model.valley_review import of_quick_routing, of_valley
+from relia_cli.kinds.breach.spec import BreachModelSpec
+from relia_cli.kinds.breach.spec.dam import InflowSpec
+from relia_cli.kinds.breach.spec.valley import LifeLossSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
 from relia_cli.study.faults import Fault, blanked, first_cause
 from relia_cli.study.quantity import Quantity
 
-_TRACED_VALUES = 1_000_000
+_TRACED_VALUES, _ROUTED_BLOCK = 1_000_000, 128
 _OUTFLOW = {
     "peak_m3s": "peak outflow",
     "peak_time_h": "time of the peak",
@@ -31,12 +38,6 @@ _TRIGGER = {
     "breached": "breach of the dam",
     "breach_time_h": "start of the breach",
 }
-_REACH = {
-    "peak_m3s": "peak flow",
-    "depth_m": "depth",
-    "arrival_h": "arrival",
-    "peak_time_h": "time of the peak",
-}
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,14 @@ class BreachModel:
     tables: Mapping[str, Any]
     """The inflow and the ratings, by their names in `Dams`."""
     parameters: BreachParameters
-    places: Mapping[str, str]
-    """What a sentence calls the end of each reach."""
+    sites: tuple[Site, ...]
+    warning: LifeLossSpec
 
     @property
     def outputs(self) -> tuple[Output, ...]:
         labels = _OUTFLOW | (_LEVEL if self._level_can_rise else {})
         labels |= _TRIGGER if self.spec.breach.trigger_level_m else {}
-        for reach in self.spec.downstream:
-            place = self.places[reach.name]
-            labels |= {f"{reach.name}_{name}": f"{label} at {place}" for name, label in _REACH.items()}
+        labels |= self._valley_labels
         return tuple(
             Output(
                 name,
@@ -65,6 +64,15 @@ class BreachModel:
             )
             for name, label in labels.items()
         )
+
+    @property
+    def _valley_labels(self) -> dict[str, str]:
+        labels = {name: label for site in self.sites for name, label in site.labels.items()}
+        return labels | ({"life_loss": "lives lost"} if any(site.spec.people for site in self.sites) else {})
+
+    @property
+    def _is_quick(self) -> bool:
+        return bool(self.sites) and self.spec.simulation.routing == "muskingum_cunge"
 
     @property
     def _level_can_rise(self) -> bool:
@@ -78,8 +86,10 @@ class BreachModel:
     @property
     def block_size(self) -> int:
         simulation = self.spec.simulation
-        if self.spec.downstream:
+        if self._is_quick:
             return max(1, int(_TRACED_VALUES * simulation.step_s / (3600 * simulation.duration_h)))
+        if self.sites:
+            return _ROUTED_BLOCK
         return BLOCK_SIZE // 16 if self._level_can_rise else BLOCK_SIZE
 
     def evaluate(self, inputs: Samples) -> Mapping[str, FloatArray]:
@@ -88,21 +98,26 @@ class BreachModel:
     def explain(self, inputs: Samples) -> Undefined | None:
         return first_cause(self.solve(self.dams(inputs), inputs)[1])
 
-    def review(self, event: Samples) -> list[Doubt]:
-        from relia_cli.kinds.breach.model import review
+    def only(self, names: Collection[str]) -> "BreachModel":
+        return replace(self, sites=()) if self._valley_labels.keys().isdisjoint(names) else self
 
-        dams, length = self.dams(event), self.spec.dam.crest_length_m
-        outputs, faults = self.solve(dams, event)
+    def review(self, event: Samples) -> list[Doubt]:
+        dams = self.dams(event)
+        outputs, faults = self.only(()).solve(dams, event)
         if faults:
             return []
-        found = Samples(1, outputs).row(0)
-        return list(review.of_dam(dams, found, length(event)[0] if length else math.inf))
+        doubts = list(of_dam(self.spec, dams, Samples(1, outputs).row(0)))
+        if self.sites:
+            outcomes = simulate(dams, traced=self._is_quick)
+            waves = valley_of(self.sites, dams, outcomes, event).route()
+            doubts += of_valley(self.sites, waves, spilled_at_start(dams)[0], event)
+            if self._is_quick:
+                quick = route_quickly(self.sites, dams, outcomes, event)[0]
+                doubts += of_quick_routing(self.sites, quick, passages_of(waves, self.sites, event))
+        return doubts
 
     def solve(self, dams: Dams, inputs: Samples) -> tuple[dict[str, FloatArray], list[Fault]]:
         """The outputs, NaN in the samples that have a fault, and those faults."""
-        from relia_cli.hydrology.breach.simulation import simulate
-        from relia_cli.kinds.breach.model.valley import route_downstream
-
         faults = input_faults(dams)
         if faults:
             # The scheme must not meet them, so they borrow harmless values until they are blanked.
@@ -117,7 +132,7 @@ class BreachModel:
                 name: np.where(is_bad, value, getattr(dams, name)) for name, value in harmless.items()
             }
             dams = replace(dams, **borrowed)
-        outcomes = simulate(dams, traced=bool(self.spec.downstream))
+        outcomes = simulate(dams, traced=self._is_quick)
         outputs = {
             "peak_m3s": outcomes.peak_m3s,
             "peak_time_h": outcomes.peak_time_s / 3600,
@@ -134,10 +149,14 @@ class BreachModel:
                 "breach_time_h": outcomes.start_s / 3600,
             }
         faults += outcome_faults(dams, outcomes)
-        if not self.spec.downstream:
+        if not self.sites:
             return blanked(outputs, faults), faults
-        routed = route_downstream(self.spec.downstream, dams, outcomes, inputs)
-        return blanked(outputs | blanked(routed.outputs, routed.faults), faults), faults + routed.faults
+        if self._is_quick:
+            passages = route_quickly(self.sites, dams, outcomes, inputs)[0]
+        else:
+            passages = passages_of(valley_of(self.sites, dams, outcomes, inputs).route(), self.sites, inputs)
+        outputs |= blanked(passages.outputs(self.sites, self.warning, inputs), passages.faults)
+        return blanked(outputs, faults), faults + passages.faults
 
     def dams(self, inputs: Samples) -> Dams:
         def value(quantity: Quantity | None, default: Any = 0.0) -> Any:
@@ -175,10 +194,12 @@ class BreachModel:
             duration_s=3600 * spec.simulation.duration_h,
             step_s=spec.simulation.step_s,
             is_explicit=spec.simulation.scheme == "explicit",
+            crest_length_m=value(spec.dam.crest_length_m),
+            overflow_coefficient=value(spec.dam.overflow_coefficient),
             **self.tables,
         )
         width, slope, hours = self.parameters.values(
-            inputs, self.site(dams, inputs) if breach.regression else {"height": height}
+            inputs, site_of(spec, dams, inputs) if breach.regression else {"height": height}
         )
         pipe_level = (
             value(breach.pipe_level_m, dams.crest_m - height / 2) if breach.mode == "piping" else math.nan
@@ -190,43 +211,3 @@ class BreachModel:
             formation_time_s=3600 * hours,
             pipe_level_m=pipe_level,
         )
-
-    def site(self, dams: Dams, inputs: Samples) -> dict[str, Any]:
-        """The dam as the empirical equations see it, with the water at the level at which
-        the breach starts.
-        """
-        dam, floor = self.spec.dam, dams.crest_m - dams.height_m
-        level = np.maximum(dams.crest_m - dams.freeboard_m, dams.trigger_level_m)
-        volume, depth = dams.curve.volume(level) - dams.curve.volume(floor), level - floor
-        volume, depth = (np.where(volume > 0, item, np.nan) for item in (volume, depth))
-        sizes = {
-            "crest_width": dam.crest_width_m,
-            "crest_length": dam.crest_length_m,
-            "erosion_velocity": dam.erosion_velocity_ms,
-        }
-        classes = {
-            "dam_type": (dam.type, empirical.DAM_TYPES),
-            "erodibility": (dam.erodibility, empirical.ERODIBILITIES),
-            "material": (dam.material, empirical.MATERIALS),
-        }
-        with np.errstate(all="ignore"):
-            shape_exponent = np.log2(
-                volume / (dams.curve.volume(floor + depth / 2) - dams.curve.volume(floor))
-            )
-        return {
-            "volume": volume,
-            "depth": depth,
-            "capacity": dams.capacity_m3,
-            "height": dams.height_m,
-            "breach_height": dams.height_m,
-            "mean_width": dams.bottom_width_m + dams.side_slope * dams.height_m,
-            "shape_exponent": shape_exponent,
-            "piping": self.spec.breach.mode == "piping",
-            "cohesive": dam.cohesive,
-            "composite": dam.composite,
-            "face_slopes": dam.upstream_slope(inputs) + dam.downstream_slope(inputs)
-            if dam.upstream_slope and dam.downstream_slope
-            else math.nan,
-            **{name: size(inputs) for name, size in sizes.items() if size},
-            **{name: choices.index(chosen) for name, (chosen, choices) in classes.items() if chosen},
-        }

@@ -1,16 +1,13 @@
 """Where a breach has no answer: its tables end, or its geometry does not fit together."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import HM3
+from relia_cli.hydrology.breach.simulation import Outcomes
 from relia_cli.study.faults import Fault, occurring
-
-if TYPE_CHECKING:
-    from relia_cli.hydrology.breach.simulation import Outcomes
 
 _CURVE = ("reservoir", "curve")
 
@@ -20,7 +17,7 @@ def input_faults(dams: Dams) -> list[Fault]:
     return occurring(_geometry_faults(dams), dams.size)
 
 
-def outcome_faults(dams: Dams, outcomes: "Outcomes") -> list[Fault]:
+def outcome_faults(dams: Dams, outcomes: Outcomes) -> list[Fault]:
     return occurring(_ran_off(dams, outcomes), dams.size)
 
 
@@ -69,7 +66,7 @@ def _geometry_faults(dams: Dams) -> Iterator[Fault]:
     )
 
 
-def _ran_off(dams: Dams, outcomes: "Outcomes") -> Iterator[Fault]:
+def _ran_off(dams: Dams, outcomes: Outcomes) -> Iterator[Fault]:
     lowest, highest = dams.curve.range_m3
     largest = outcomes.largest_volume_m3
     yield Fault(

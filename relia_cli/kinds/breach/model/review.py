@@ -11,16 +11,23 @@ from relia_cli.doubts import Doubt
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import HM3
 from relia_cli.hydrology.breach.simulation import simulate
-from relia_cli.kinds.breach.spec import USUAL_VOLUME
+from relia_cli.kinds.breach.spec import BreachModelSpec
+from relia_cli.kinds.breach.spec.dam import USUAL_VOLUME
 from relia_cli.study.resolution import TOLERANCE
 
 # Volume over height cubed: 25 in a gorge, some millions behind the low dam of a great lake.
 _USUAL_SHAPES = (3, 1e7)
+_NARROWEST_FOR_LAWS = 300
+# Half the smallest, and twice the largest, of Wahl's failures.
+_TESTED_HEIGHTS_M, _TESTED_VOLUMES_HM3 = (1.5, 175), (0.0037, 1320)
+_HIGHEST_ON_A_WALL_M = 0.1
 
 
-def of_dam(dams: Dams, outputs: Mapping[str, float], crest_length_m: float) -> Iterator[Doubt]:
+def of_dam(spec: BreachModelSpec, dams: Dams, outputs: Mapping[str, float]) -> Iterator[Doubt]:
     yield from _of_size(dams)
     yield from _of_datums(dams)
+    yield from _of_crest(dams, outputs)
+    yield from _of_origin(spec, dams)
     yield from _of_timing(dams, outputs)
     if dams.is_explicit:
         converged = simulate(replace(dams, is_explicit=False)).peak_m3s[0]
@@ -32,12 +39,54 @@ def of_dam(dams: Dams, outputs: Mapping[str, float], crest_length_m: float) -> I
             )
     if outputs["peak_m3s"] == 0 and outputs.get("breached") != 0:
         yield Doubt("no_outflow", "No water leaves. Check freeboard_m and the size of the breach.")
-    top_width = _one(dams.bottom_width_m + 2 * dams.side_slope * dams.height_m)
-    if top_width > crest_length_m and outputs.get("breached") != 0:
+
+
+def _of_crest(dams: Dams, outputs: Mapping[str, float]) -> Iterator[Doubt]:
+    length, top_width = (
+        _one(dams.crest_length_m),
+        _one(dams.bottom_width_m + 2 * dams.side_slope * dams.height_m),
+    )
+    if top_width > length > 0 and outputs.get("breached") != 0:
         yield Doubt(
             "breach_too_wide",
             f"The breach is {number(top_width, 'm')} wide at the top, but the dam is only "
-            f"{number(crest_length_m, 'm')} long. Narrow the breach, or check dam.crest_length_m.",
+            f"{number(length, 'm')} long. Narrow the breach, or check dam.crest_length_m.",
+        )
+    # Water that starts above the crest is where the study puts it.
+    highest = outputs.get("max_level_m", -np.inf) - _one(dams.crest_m)
+    is_held_back = highest > _HIGHEST_ON_A_WALL_M and highest > 1e-3 - _one(dams.freeboard_m)
+    if is_held_back and not length and _one(dams.overflow_coefficient):
+        yield Doubt(
+            "endless_wall",
+            f"The water rises {number(highest, 'm', 2)} above the crest, but none flows over it, which "
+            "overstates the level and the chance of a breach. Give dam.crest_length_m.",
+        )
+
+
+def _of_origin(spec: BreachModelSpec, dams: Dams) -> Iterator[Doubt]:
+    """Of a breach whose width or time comes from past failures."""
+    if not set(spec.breach.left_out) - {"side_slope"}:
+        return
+    height, floor = _one(dams.height_m), dams.crest_m - dams.height_m
+    level = np.maximum(dams.crest_m - dams.freeboard_m, dams.trigger_level_m)
+    volume, depth = _one(dams.curve.volume(level) - dams.curve.volume(floor)), _one(level - floor)
+    sizes = ((height, _TESTED_HEIGHTS_M), (volume / HM3, _TESTED_VOLUMES_HM3))
+    if spec.breach.regression and not all(low <= size <= high for size, (low, high) in sizes):
+        yield Doubt(
+            "unlike_past_failures",
+            f"A dam {number(height, 'm')} high with {number(volume / HM3, 'hm³')} lies far outside the "
+            "failures behind breach.regression, which were 3 to 87 m high and held 0.007 to 660 hm³.",
+        )
+    if (
+        not spec.breach.regression
+        and spec.database
+        and not spec.database.file
+        and 0 < volume <= _NARROWEST_FOR_LAWS * depth**3
+    ):
+        yield Doubt(
+            "unlike_past_failures",
+            "The laws of database ignore the volume. For reservoirs as small for their depth as this one, "
+            "their median was half the observed peak. Use breach: {regression: froehlich_2008}.",
         )
 
 

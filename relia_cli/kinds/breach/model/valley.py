@@ -1,92 +1,134 @@
-"""The breach wave down the valley."""
+"""The breach wave down the valley, and the lives that it takes."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from relia_cli.hydrology.breach.dams import Dams
-from relia_cli.hydrology.breach.simulation import Outcomes, mean_outflows, spilled_at_start
-from relia_cli.kinds.breach.spec import ReachSpec
+from relia_cli.hydrology.breach.simulation import Outcomes, outflows
+from relia_cli.hydrology.valley import lives
+from relia_cli.hydrology.valley.sections import Section
+from relia_cli.hydrology.valley.waves import Stretch, Valley, Waves
+from relia_cli.kinds.breach.spec.valley import LifeLossSpec, ReachSpec
 from relia_cli.model import FloatArray, Samples
-from relia_cli.study.faults import Fault, occurring
+from relia_cli.study.faults import Fault
 
-_STEPS_IN_FORMATION = 3
+HORIZON = 10
+"""The wave is followed for up to this many times the duration."""
+_PASSAGE = {
+    "peak_m3s": "peak flow",
+    "depth_m": "depth",
+    "arrival_h": "arrival",
+    "peak_time_h": "time of the peak",
+}
+_DANGER = {"dv_m2s": "depth times velocity", "hazard_rating": "hazard rating"}
 
 
-@dataclass
-class Routed:
-    times_h: FloatArray
-    outputs: dict[str, FloatArray] = field(default_factory=dict)
-    faults: list[Fault] = field(default_factory=list)
-    first_hydrographs: dict[str, FloatArray] = field(default_factory=dict)
-    """Of the first sample, at the end of each reach."""
+@dataclass(frozen=True)
+class Site:
+    """A reach, with what the study's files and labels add to it."""
 
+    spec: ReachSpec
+    label: str
+    survey: Section | None
 
-def route_downstream(reaches: Sequence[ReachSpec], dams: Dams, outcomes: Outcomes, inputs: Samples) -> Routed:
-    """Times count from the start of the simulation, but arrival from the start of the breach."""
-    from relia_cli.hydrology.routing import Reach, route
+    @property
+    def labels(self) -> dict[str, str]:
+        own = _PASSAGE | ({"level_m": "water level"} if self.spec.bed_level_m else {}) | _DANGER
+        own |= {"life_loss": "lives lost"} if self.spec.people else {}
+        return {f"{self.spec.name}_{name}": f"{label} at {self.label}" for name, label in own.items()}
 
-    flows = np.column_stack([spilled_at_start(dams), mean_outflows(dams, outcomes.volumes_m3)])
-    step_s, last = dams.step_s, flows.shape[1] - 1
-    routed = Routed(np.maximum(dams.times_s - step_s / 2, 0) / 3600)
-    is_breached, formation = np.isfinite(outcomes.start_s), dams.column(dams.formation_time_s)
-    step_key, duration_key = ("simulation", "step_s"), ("simulation", "duration_h")
-    faults = [
-        Fault(
-            is_breached & (step_s * _STEPS_IN_FORMATION > formation),
-            formation / _STEPS_IN_FORMATION,
-            step_key,
-            "the routing step is too coarse to follow the breach wave, and would be unstable",
-            "Set it below {:.3g} s.",
-        ),
-        Fault(
-            outcomes.peak_time_s > dams.duration_s,
-            0,
-            duration_key,
-            "the outflow peaks after the simulation ends",
-            "Lengthen it.",
-        ),
-    ]
-    has_passed = flows[:, -1] < 0.999 * flows.max(axis=1)
-    for spec in reaches:
-        flows += spec.base_flow_m3s(inputs)[:, None]
-        reach = Reach(
-            1000 * spec.length_km(inputs),
-            *(item(inputs) for item in (spec.slope, spec.manning_n, spec.bottom_width_m, spec.side_slope)),
+    def stretch(self, inputs: Samples) -> Stretch:
+        spec, floor = self.spec, self.spec.bottom_width_m
+        section = self.survey or Section.trapezoid(
+            floor.value(inputs) if floor else 0, spec.side_slope.value(inputs)
         )
-        passage = route(flows, step_s, reach, np.floor(outcomes.start_s / step_s))
-        routed.first_hydrographs[f"{spec.name}_m3s"] = flows[0].copy()
-        with np.errstate(invalid="ignore"):
-            arrival_s = np.where(
-                is_breached, np.maximum((passage.arrival_step - 0.5) * step_s - outcomes.start_s, 0), np.inf
+        length = 1000 * spec.length_km(inputs)
+        return Stretch(
+            length, spec.slope(inputs), spec.manning_n(inputs), section, spec.base_flow_m3s(inputs)
+        )
+
+    def described(self, inputs: Samples) -> list[str]:
+        """The reach with its inputs, in each sample."""
+        names = (
+            "length_km",
+            "slope",
+            "manning_n",
+            *(() if self.survey else ("bottom_width_m", "side_slope")),
+        )
+        rows = np.transpose([getattr(self.spec, name)(inputs) for name in names])
+        values = (
+            ", ".join(f"{name} {value:.4g}" for name, value in zip(names, row, strict=True)) for row in rows
+        )
+        return [f"reach {self.spec.name} ({text})" for text in values]
+
+
+@dataclass(frozen=True)
+class Passages:
+    """A row for each sample, and a column for the end of each reach."""
+
+    peak_m3s: FloatArray
+    depth_m: FloatArray
+    arrival_h: FloatArray
+    peak_time_h: FloatArray
+    faults: list[Fault]
+
+    def outputs(self, sites: Sequence[Site], warning: LifeLossSpec, inputs: Samples) -> dict[str, FloatArray]:
+        outputs, losses, base_flow = dict[str, FloatArray](), [], np.zeros(inputs.size)
+        for index, site in enumerate(sites):
+            spec, own = site.spec, {name: getattr(self, name)[:, index] for name in _PASSAGE}
+            peak, depth, base_flow = own["peak_m3s"], own["depth_m"], base_flow + spec.base_flow_m3s(inputs)
+            area, width = (
+                np.where(size > 0, size, np.inf) for size in site.stretch(inputs).section.at(depth)
             )
-        routed.outputs |= {
-            f"{spec.name}_peak_m3s": passage.peak_m3s,
-            f"{spec.name}_depth_m": passage.depth_m,
-            f"{spec.name}_arrival_h": arrival_s / 3600,
-            f"{spec.name}_peak_time_h": routed.times_h[passage.peak_step.astype(int)],
-        }
-        is_late = (has_passed & (passage.peak_step == last)) | (
-            (outcomes.formation_volume_m3 > 0)
-            & np.isinf(arrival_s)
-            & (flows[:, -1] >= passage.peak_m3s - 1e-6)
+            if spec.bed_level_m:
+                own["level_m"] = spec.bed_level_m(inputs) + depth
+            own["dv_m2s"] = np.maximum(peak - base_flow, 0) / width
+            own["hazard_rating"] = lives.hazard_rating(depth, peak / area)
+            if spec.people:
+                own["life_loss"] = lives_lost(spec, warning, own["dv_m2s"], own["arrival_h"], inputs)[0]
+                losses.append(own["life_loss"])
+            outputs |= {f"{spec.name}_{name}": column for name, column in own.items()}
+        return outputs | ({"life_loss": np.sum(losses, axis=0)} if losses else {})
+
+
+def lives_lost(
+    spec: ReachSpec, warning: LifeLossSpec, dv_m2s: FloatArray, arrival_h: FloatArray, inputs: Samples
+) -> FloatArray:
+    """Rows of the estimate and of the ends of its range."""
+    severity, warning_h = (
+        lives.severity_of(dv_m2s, spec.severity),
+        arrival_h - warning.warning_issued_h(inputs),
+    )
+    return (spec.people(inputs) if spec.people else 0) * lives.fatality_rates(
+        severity, warning_h, warning.understanding
+    )
+
+
+def valley_of(sites: Sequence[Site], dams: Dams, outcomes: Outcomes, inputs: Samples) -> Valley:
+    horizon = HORIZON * dams.duration_s
+    return Valley(
+        [site.stretch(inputs) for site in sites], outflows(dams, horizon), outcomes.start_s, horizon
+    )
+
+
+def passages_of(waves: Waves, sites: Sequence[Site], inputs: Samples) -> Passages:
+    hours = waves.arrival_s / 3600, waves.peak_time_s / 3600
+    return Passages(waves.peak_m3s, waves.depth_m, *hours, list(_faults(waves, sites, inputs)))
+
+
+def _faults(waves: Waves, sites: Sequence[Site], inputs: Samples) -> Iterator[Fault]:
+    is_stuck = (waves.fineness == 0) | ~np.isfinite(waves.peak_m3s + waves.depth_m).all(axis=1)
+    if is_stuck.any():
+        # The shortest cells set the step.
+        index = int(np.argmin([site.spec.length_km(inputs)[is_stuck][0] for site in sites]))
+        remedy = "Check their units, or join it to a longer reach."
+        message = "{} cannot be routed, since it takes too many steps"
+        yield Fault(is_stuck, sites[index].described(inputs), ("downstream", index), message, remedy)
+    if not waves.is_over.all():
+        message = f"the wave has not peaked at the end of {{}} after {HORIZON} times the duration"
+        remedy = "Check those inputs, or lengthen it."
+        yield Fault(
+            ~waves.is_over, sites[-1].described(inputs), ("simulation", "duration_h"), message, remedy
         )
-        faults += [
-            Fault(
-                step_s > passage.longest_step_s,
-                passage.longest_step_s,
-                step_key,
-                f"routing is unstable at this step in reach {spec.name}",
-                "Set it below {:.3g} s.",
-            ),
-            Fault(
-                is_late,
-                0,
-                duration_key,
-                f"the wave has not peaked at the end of reach {spec.name} when the simulation ends",
-                "Lengthen it.",
-            ),
-        ]
-    routed.faults = occurring(faults, dams.size)
-    return routed

@@ -1,28 +1,51 @@
 """A breach study in words, tables and figures."""
 
-from relia_cli.display import Labels
+from dataclasses import replace
+
 from relia_cli.kinds.breach.analysis import BreachResults
 from relia_cli.kinds.breach.analysis.hydrographs import Hydrographs
-from relia_cli.kinds.breach.presentation import classes, equations, hindcast, hydrographs, method, peak
+from relia_cli.kinds.breach.analysis.valley import Wave
+from relia_cli.kinds.breach.presentation import (
+    classes,
+    equations,
+    hindcast,
+    hydrographs,
+    method,
+    peak,
+    valley,
+)
 from relia_cli.kinds.breach.spec import BreachModelSpec, BreachStudy
 from relia_cli.result import Findings
 from relia_cli.typed import keys_of
 
 
-def lead(study: BreachStudy, found: BreachResults, labels: Labels) -> Findings:
-    """What stands before the answers to the questions."""
-    findings = Findings(results=keys_of(found))
+def present(study: BreachStudy, found: BreachResults) -> tuple[Findings, Findings]:
+    """What stands before the answers to the questions, and what stands after them.
+
+    The valley leads. The outflow follows it, unless a probability was asked for, which then comes first.
+    """
+    lead, rest = Findings(results=keys_of(found)), Findings()
+    (rest if study.reliability or study.exceedance else lead).extend(_outflow(study, found))
+    rest.extend(_background(study, found))
+    if found.valley:
+        wave = valley.present(found.valley)
+        lead = replace(lead, summary=wave.summary + lead.summary)
+        rest.extend(replace(wave, summary=[]))
+    return lead, rest
+
+
+def _outflow(study: BreachStudy, found: BreachResults) -> Findings:
+    findings = Findings()
     findings.extend(method.describe(study))
     findings.extend(peak.present(found))
     if found.hydrographs:
-        findings.extend(hydrographs.present(found.hydrographs, study.export, labels))
+        findings.extend(hydrographs.present(found.hydrographs, study.export))
     if found.formation_classes:
         findings.extend(classes.present(found.formation_classes, found.formation_envelope, found.standard))
     return findings
 
 
-def background(study: BreachStudy, found: BreachResults) -> Findings:
-    """What stands after them."""
+def _background(study: BreachStudy, found: BreachResults) -> Findings:
     findings = Findings()
     if found.convergence and study.convergence:
         findings.extend(classes.present_convergence(found.convergence, study.convergence.replicates))
@@ -34,7 +57,9 @@ def background(study: BreachStudy, found: BreachResults) -> Findings:
     return findings
 
 
-def step(spec: BreachModelSpec, traced: Hydrographs, labels: Labels) -> Findings:
+def present_step(spec: BreachModelSpec, traced: Hydrographs, wave: Wave | None) -> Findings:
     findings = method.describe(spec)
-    findings.extend(hydrographs.present(traced, None, labels))
+    findings.extend(hydrographs.present(traced, None))
+    if wave:
+        findings.extend(replace(valley.present(wave), summary=[]))
     return findings

@@ -2,7 +2,7 @@
 
 import datetime
 
-from relia_cli.display import Labels, percent
+from relia_cli.display import percent
 from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer
 from relia_cli.kinds.breach.analysis.hydrographs import EXCEEDANCES, Hydrographs, Outflows
@@ -15,7 +15,7 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 _MISSED_SHARE = 0.02
 
 
-def present(traced: Hydrographs, export: ExportSpec | None, labels: Labels) -> Findings:
+def present(traced: Hydrographs, export: ExportSpec | None) -> Findings:
     columns = _columns(traced.cases) | {"nominal_level_m": traced.levels_m}
     by_class = {f"class_{start:g}_{end:g}_min_m3s": flows for (start, end), flows in traced.classes.items()}
     layers = [
@@ -38,18 +38,6 @@ def present(traced: Hydrographs, export: ExportSpec | None, labels: Labels) -> F
         for name in by_class
     ]
     found.figures.append(Figure("hydrographs", "Outflow hydrographs", TIME, FLOW, (*faint, *layers)))
-    if traced.valley:
-        found.tables["downstream"] = Table(
-            {"time_h": traced.valley.times_h, **traced.valley.first_hydrographs}
-        )
-        at_reaches = [
-            Layer("line", "downstream", "time_h", name, labels(name))
-            for name in traced.valley.first_hydrographs
-        ]
-        at_dam = Layer("line", "hydrographs", "time_h", "nominal_m3s", "at the dam", style="strong")
-        found.figures.append(
-            Figure("downstream", "The wave down the valley", TIME, FLOW, (at_dam, *at_reaches))
-        )
     if traced.cases.missed_share > _MISSED_SHARE:
         found.warnings.append(
             f"The printed hydrographs miss a peak by {percent(traced.cases.missed_share)}, "

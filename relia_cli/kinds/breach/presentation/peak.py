@@ -26,6 +26,12 @@ def present(results: BreachResults) -> Findings:
             f"Nine samples in ten lie from {span([spread.p05, spread.p95], 'm³/s')}, "
             f"and one in a hundred is above {number(spread.p99, 'm³/s')}."
         )
+    if results.predictive:
+        band = results.predictive.peak_m3s
+        found.say(
+            f"With the model's own error on past failures, expect a peak of {number(band.p50, 'm³/s', 3)}, "
+            f"and from {span([band.p05, band.p95], 'm³/s', 3)} in nine failures of ten."
+        )
     if standard.peak_m3s is not None:
         found.say(_beside(standard))
     if standard.exceedance:

@@ -1,0 +1,85 @@
+"""Waves down valleys on a grid of one fineness. Compiled."""
+
+import math
+from typing import Any
+
+from relia_cli.hydrology import flows
+from relia_cli.hydrology.compiled import kernel
+from relia_cli.hydrology.valley.cells import COURANT, advance, survey
+from relia_cli.hydrology.valley.layout import lay_out, settle
+from relia_cli.hydrology.valley.stations import begin, finish, has_passed, watch
+from relia_cli.model import FloatArray
+
+MOST_WORK = 3e8
+"""Cells times steps, for one wave on one grid: some seconds."""
+_STEPS_BETWEEN_LOOKS = 16
+_TIME, _FLOW, _PASSED, _HIGHEST_AHEAD = range(4)
+
+_inner = kernel(_nrt=False, no_cpython_wrapper=True)
+_within = _inner(flows.within)
+
+
+@_inner
+def _passed(knots: FloatArray, knot: int, last: int, time: float) -> float:
+    since, mean = time - knots[knot, _TIME], knots[knot, _FLOW]
+    if knot < last:
+        span, volume = (
+            knots[knot + 1, _TIME] - knots[knot, _TIME],
+            knots[knot + 1, _PASSED] - knots[knot, _PASSED],
+        )
+        mean = _within(since / span, mean, volume / span, knots[knot + 1, _FLOW])[1]
+    return float(knots[knot, _PASSED] + since * mean)
+
+
+@_inner
+def _run(grid: Any, layers: Any, stations: Any, knots: FloatArray, wave: Any, printed: FloatArray) -> None:
+    time = passed = looked = 0.0
+    knot, last, row, steps = wave.first_knot, wave.last_knot, 0, 0
+    while time < wave.horizon and wave.work < MOST_WORK:
+        step = COURANT / survey(grid, layers)
+        if knot < last:
+            # On a dry bed only the inflow itself tells how fast things change.
+            step = min(step, max(knots[min(knot + 2, last), _TIME] - time, 0.05 * step))
+        time, steps, wave.work = time + step, steps + 1, wave.work + grid.wet + 10
+        while knot < last and knots[knot + 1, _TIME] <= time:
+            knot += 1
+        entering = max(_passed(knots, knot, last, time) - passed, 0.0)
+        passed += entering
+        advance(grid, step, entering / step)
+        while row < len(printed) and printed[row, 0] <= time:
+            for index in range(len(stations)):
+                flow, before = grid.flow[stations[index].face], stations[index].flow
+                printed[row, index + 1] = flow + (before - flow) * (time - printed[row, 0]) / step
+            row += 1
+        for station in stations:
+            watch(station, grid.flow[station.face], time, step, wave.start)
+        if steps % _STEPS_BETWEEN_LOOKS == 0 and row == len(printed) and not time < wave.start < math.inf:
+            ahead = max(grid.flow[0], knots[min(knot + 1, last), _HIGHEST_AHEAD])
+            if has_passed(grid, stations, ahead, 1 - looked / time, 0.0):
+                wave.is_over = True
+                return
+            looked = time
+    # A trickle may creep on for ever.
+    slack = 0.01 * knots[wave.first_knot, _HIGHEST_AHEAD]
+    wave.is_over = time >= wave.horizon and has_passed(grid, stations, grid.flow[0], 1e9, slack)
+
+
+@kernel(_nrt=False)
+def route(
+    grids: Any, layers: Any, valleys: Any, knots: FloatArray, waves: Any, stations: Any, printed: FloatArray
+) -> None:
+    """`valleys` and `stations` have a row for each of `waves`. `grids` holds one grid to work on.
+
+    `knots` has the inflows' times, flows, volumes passed, and highest flows from there on.
+    The flows at the times in the first column of `printed` go into its others.
+    """
+    grid = grids[0]
+    for row in range(len(waves)):
+        wave, reaches, own = waves[row], valleys[row], stations[row]
+        lay_out(grid, layers, reaches, own, wave.fineness)
+        settle(grid, layers, knots[wave.first_knot, _FLOW], int(4 * wave.fineness) * (len(own) > 1))
+        for station in own:
+            begin(station, grid.flow[station.face], knots[wave.first_knot, _HIGHEST_AHEAD])
+        _run(grid, layers, own, knots, wave, printed)
+        for index in range(len(own)):
+            finish(grid, own[index], reaches[index].blur, wave.start)
