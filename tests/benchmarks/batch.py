@@ -49,7 +49,7 @@ def gauges(count):
             ",".join([str(1960 + year), *(f"{flow:.1f}" for flow in row)]) for year, row in enumerate(floods)
         )
         (data := Path(folder, "floods.csv")).write_text("\n".join([",".join(["year", *names]), *rows]))
-        (table := Path(folder, "gauges.csv")).write_text("\n".join(["data.column", *names]))
+        (table := Path(folder, "gauges.csv")).write_text("\n".join(["data.value", *names]))
         study = {"kind": "extremes", "data": {"file": str(data)}, "distributions": ["gumbel"]}
         seconds, _, found = run_command(study, "--each", table, "--jobs", JOBS, "--no-cache")
     assert [row["status"] for row in found["runs"]] == ["done"] * count
