@@ -20,7 +20,7 @@ class _AsUsersWrite(GenerateJsonSchema):
         # The shorthands: a word or a file's name for a section, and a list of names for a mapping.
         if "$ref" in inner:
             return {"anyOf": [inner, {"type": "string"}]}
-        if inner.get("type") == "object":
+        if inner.get("type") == "object" and "properties" not in inner:
             return {"anyOf": [inner, {"type": "array", "items": {"type": "string"}}]}
         return {"type": ["string", "number", "boolean"]} if inner == {"type": "string"} else inner
 
