@@ -274,21 +274,29 @@ class Pearson3(Law):
         return self.mean - self.sd * _standard_pearson_quantile(q, -self.skew)
 
 
+def _by_side(of_positive: np.ufunc, of_negative: np.ufunc, root: Values, x: Values) -> Values:
+    """A gamma function for each sign of the skew. They are dear, so each runs only where it is needed."""
+    if np.ndim(root) == 0:
+        return (of_positive if root > 0 else of_negative)(root**2, x)
+    root, x = np.broadcast_arrays(root, x)
+    found = np.empty(root.shape)
+    for function, side in ((of_positive, root > 0), (of_negative, ~(root > 0))):
+        found[side] = function(root[side] ** 2, x[side])
+    return found
+
+
 def _standard_pearson_cdf(z: Values, skew: Values) -> Values:
     is_small = np.abs(skew) < _SMALL_SKEW
     root = 2 / np.where(is_small, 1.0, skew)
     reduced = np.maximum(root * (z + root), 0)
-    skewed = np.where(root > 0, special.gammainc(root**2, reduced), special.gammaincc(root**2, reduced))
+    skewed = _by_side(special.gammainc, special.gammaincc, root, reduced)
     return np.where(is_small, special.ndtr(z - skew * (np.clip(z, -40, 40) ** 2 - 1) / 6), skewed)
 
 
 def _standard_pearson_quantile(p: Values, skew: Values) -> Values:
     is_small = np.abs(skew) < _SMALL_SKEW
     root = 2 / np.where(is_small, 1.0, skew)
-    if np.ndim(root) == 0:
-        reduced = (special.gammaincinv if root > 0 else special.gammainccinv)(root**2, p)
-    else:
-        reduced = np.where(root > 0, special.gammaincinv(root**2, p), special.gammainccinv(root**2, p))
+    reduced = _by_side(special.gammaincinv, special.gammainccinv, root, p)
     u = special.ndtri(p)
     return np.where(is_small, u + skew * (np.clip(u, -40, 40) ** 2 - 1) / 6, reduced / root - root)
 

@@ -76,6 +76,10 @@ class ExceedanceTable(Law):
 
 def _extend(x: Values, knots: FloatArray, heights: FloatArray) -> Values:
     """Linear between the knots on the last axis, flat before the first and straight on after the last."""
+    if knots.ndim == 1:
+        # A fitted curve has hundreds of knots, too many to set against every sample.
+        slope = (heights[-1] - heights[-2]) / (knots[-1] - knots[-2])
+        return np.interp(x, knots, heights) + slope * np.maximum(x - knots[-1], 0)
     widths = np.diff(knots)
     reach = widths.copy()
     reach[..., -1] = np.inf

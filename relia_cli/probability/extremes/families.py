@@ -48,6 +48,11 @@ def _gpd_log_density(z: FloatArray, shape: Any) -> FloatArray:
     return np.asarray(-(1 + 1 / _nonzero(shape)) * np.log1p(_nonzero(shape) * z))
 
 
+def _logistic_log_density(z: FloatArray, shape: Any) -> FloatArray:
+    reduced = np.log1p(_nonzero(shape) * z) / _nonzero(shape)
+    return np.asarray(-(1 + shape) * reduced - 2 * np.log1p(np.exp(-reduced)))
+
+
 def _pearson_log_density(z: FloatArray, skew: Any) -> FloatArray:
     """Written around the normal law, so that nothing cancels at a small skew."""
     alpha, t = 4 / _nonzero(skew) ** 2, z * _nonzero(skew) / 2
@@ -76,21 +81,30 @@ def _gev_from_l_moments(mean: Any, l_scale: Any, l_skew: Any) -> Estimates:
     return mean - scale * (special.gamma(1 - shape) - 1) / shape, scale, shape
 
 
-def _gev_moments(shape: Any) -> Estimates:
-    shape = np.where(np.abs(shape) < 2e-4, 2e-4, shape)
-    first, second, third = (special.gamma(1 - order * shape) for order in (1, 2, 3))
-    variance = second - first**2
-    return (
-        (first - 1) / shape,
-        np.sqrt(variance) / np.abs(shape),
-        np.sign(shape) * (third - 3 * first * second + 2 * first**3) / variance**1.5,
-    )
+def _from_moments(mean_of_power: Callable[[Any], Any], least_shape: float) -> Callable[..., Estimates]:
+    """For a law Z = (Y^shape - 1) / shape, given the mean of each power of Y."""
+
+    def standard_moments(shape: Any) -> Estimates:
+        shape = np.where(np.abs(shape) < 2e-4, 2e-4, shape)
+        first, second, third = (mean_of_power(order * shape) for order in (1, 2, 3))
+        variance = second - first**2
+        return (
+            (first - 1) / shape,
+            np.sqrt(variance) / np.abs(shape),
+            np.sign(shape) * (third - 3 * first * second + 2 * first**3) / variance**1.5,
+        )
+
+    def from_moments(mean: Any, sd: Any, skew: Any) -> Estimates:
+        shape = _solve(lambda xi: standard_moments(xi)[2], skew, least_shape, 0.333)
+        offset, spread, _ = standard_moments(shape)
+        return mean - offset * sd / spread, sd / spread, shape
+
+    return from_moments
 
 
-def _gev_from_moments(mean: Any, sd: Any, skew: Any) -> Estimates:
-    shape = _solve(lambda xi: _gev_moments(xi)[2], skew, -5, 0.333)
-    offset, spread, _ = _gev_moments(shape)
-    return mean - offset * sd / spread, sd / spread, shape
+def _logistic_from_l_moments(mean: Any, l_scale: Any, l_skew: Any) -> Estimates:
+    shape = _nonzero(l_skew)
+    return mean - l_scale * (1 - np.sinc(shape)) / shape, l_scale * np.sinc(shape), shape
 
 
 def _pearson_from_l_moments(mean: Any, l_scale: Any, l_skew: Any) -> Estimates:
@@ -136,7 +150,15 @@ FAMILIES = {
         lambda shape: continuous.Gev(0.0, 1.0, shape),
         _gev_log_density,
         _gev_from_l_moments,
-        _gev_from_moments,
+        _from_moments(lambda power: special.gamma(1 - power), -5),
+        ("location", "scale", "shape"),
+        (-1, 3),
+    ),
+    "generalized_logistic": Family(
+        lambda shape: continuous.GeneralizedLogistic(0.0, 1.0, shape),
+        _logistic_log_density,
+        _logistic_from_l_moments,
+        _from_moments(lambda power: 1 / np.sinc(power), -0.333),
         ("location", "scale", "shape"),
         (-1, 3),
     ),

@@ -1,21 +1,28 @@
 """Fits a law to extremes, on standardised data, so that a change of unit changes nothing else."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import xlogy
 
 from relia_cli.errors import ComputationError
 from relia_cli.model import FloatArray
+from relia_cli.probability.distributions import Law
 from relia_cli.probability.extremes import newton
+from relia_cli.probability.extremes.censoring import Observations, YearBounds
 from relia_cli.probability.extremes.families import FAMILIES, Family, l_moments, moments
 
 Estimator = Literal["mle", "lmoments", "moments"]
 LOCATION, LOG_SCALE, SHAPE, TREND, LOG_RATE = range(5)
-"""The columns of a row of standardised parameters. LOG_RATE is against the observed rate of peaks."""
+"""The columns of a row of standardised parameters. LOG_RATE is against the observed rate of peaks.
+
+The slopes of the covariates follow, first those of the location.
+"""
 
 _TREND_YEARS = 100
 
@@ -31,6 +38,27 @@ class Sample:
     years_from_reference: FloatArray | None = None
     """For a trend in the location."""
     censor_below: float | None = None
+    bounds: YearBounds | None = None
+    """Of every year that counts, unless these are just the `values`."""
+    location_covariates: Mapping[str, FloatArray] = field(default_factory=dict)
+    scale_covariates: Mapping[str, FloatArray] = field(default_factory=dict)
+    """For each year, less the value at which the levels hold."""
+
+    @property
+    def uncut_years(self) -> YearBounds:
+        return YearBounds.measured(self.values) if self.bounds is None else self.bounds
+
+    @cached_property
+    def years(self) -> YearBounds:
+        return self.uncut_years if self.censor_below is None else self.uncut_years.cut(self.censor_below)
+
+    @property
+    def covariates(self) -> list[FloatArray]:
+        return [*self.location_covariates.values(), *self.scale_covariates.values()]
+
+    @property
+    def is_stationary(self) -> bool:
+        return self.years_from_reference is None and not self.covariates
 
 
 @dataclass(frozen=True)
@@ -56,16 +84,40 @@ class Problem:
             self.family.shape_range,
             self.sample.years_from_reference is not None,
         ]
-        return [column for column, flag in enumerate(is_free) if flag]
+        return [column for column, flag in enumerate(is_free) if flag] + list(range(5, self.width))
+
+    @property
+    def width(self) -> int:
+        """Of a row of parameters."""
+        return 5 + len(self.sample.covariates)
+
+    @property
+    def shown_sign(self) -> int:
+        """From the fitted location and shape to those shown. Only the extreme-value laws stay mirrored."""
+        return 1 if self.family.names[0] == "location" else self.sample.sign
+
+    def require_logarithms(self) -> None:
+        if self.family.log_base and self.sample.years.upper.min() <= 0:
+            is_dry = self.sample.sign > 0 and self.sample.values.min() == 0
+            remedy = "; for dry years set low_outliers: mgbt" if is_dry else ""
+            raise ComputationError(f"it takes logarithms, and a value is 0 or negative{remedy}")
 
     def _transformed(self, values: Any) -> Any:
-        base = self.family.log_base
-        return self.sample.sign * (values if base is None else np.log(values) / math.log(base))
+        if (base := self.family.log_base) is None:
+            return self.sample.sign * values
+        with np.errstate(divide="ignore"):
+            return self.sample.sign * np.log(np.maximum(values, 0)) / math.log(base)
+
+    @property
+    def _values(self) -> FloatArray:
+        """The cut stands in for dry years, which have no logarithm."""
+        values, cut = self.sample.values, self.sample.censor_below
+        return np.where(values > 0, values, cut) if self.family.log_base and cut else values
 
     @cached_property
     def frame(self) -> tuple[float, float]:
         """The centre and the unit of the standardised data."""
-        own = self._transformed(self.sample.values)
+        own = self._transformed(self._values)
         centre = own.mean() if self.sample.threshold is None else self._transformed(self.sample.threshold)
         return float(centre), float(own.std())
 
@@ -79,55 +131,77 @@ class Problem:
 
     @cached_property
     def data(self) -> FloatArray:
-        return np.asarray(self.standardised(self.sample.values))
+        return np.asarray(self.standardised(self._values))
+
+    @cached_property
+    def years(self) -> YearBounds:
+        """Standardised."""
+        years, sign = self.sample.years, self.sample.sign
+        lower, upper = (self.standardised(end) for end in (years.lower, years.upper)[::sign])
+        return YearBounds(lower, upper, self.standardised(years.threshold) if sign > 0 else years.threshold)
+
+    @cached_property
+    def observed(self) -> Observations:
+        return Observations.of(self.years, keeps_years=not self.sample.is_stationary)
+
+    def _seen(self, data: FloatArray | Observations) -> Observations:
+        if isinstance(data, Observations):
+            return data
+        return Observations.seen(data, self.years.threshold, keeps_years=not self.sample.is_stationary)
 
     def locations(self, parameters: FloatArray) -> FloatArray:
+        """A column for each year, or one for all."""
         years = self.sample.years_from_reference
-        return parameters[:, [LOCATION]] + (
-            0 if years is None else parameters[:, [TREND]] * years / _TREND_YEARS
-        )
+        trend = 0 if years is None else parameters[:, [TREND]] * years / _TREND_YEARS
+        return parameters[:, [LOCATION]] + trend + _effect(parameters[:, 5:], self.sample.location_covariates)
 
-    def log_likelihood(self, parameters: FloatArray, data: FloatArray) -> FloatArray:
+    def log_scales(self, parameters: FloatArray) -> FloatArray:
+        slopes = parameters[:, 5 + len(self.sample.location_covariates) :]
+        return np.asarray(parameters[:, [LOG_SCALE]] + _effect(slopes, self.sample.scale_covariates))
+
+    def log_likelihood(self, parameters: FloatArray, data: FloatArray | Observations) -> FloatArray:
         """Of standardised data, a row of it for each row of parameters or one for all."""
-        locations, shapes, log_scales = (
-            self.locations(parameters),
-            parameters[:, [SHAPE]],
-            parameters[:, LOG_SCALE],
-        )
+        seen, shapes = self._seen(data), parameters[:, [SHAPE]]
+        by_year = self.locations(parameters), self.log_scales(parameters)
+        locations, log_scales = (_of_years(own, seen.exact_years) for own in by_year)
         with np.errstate(all="ignore"):
-            narrowness = np.exp(-log_scales)[:, None]
-            terms = self.family.log_density((data - locations) * narrowness, shapes)
-            if self.sample.censor_below is None:
-                totals = terms.sum(axis=1) - data.shape[1] * log_scales
+            terms = self.family.log_density((seen.exact - locations) * np.exp(-log_scales), shapes)
+            if len(seen.lower):
+                totals = np.where(np.isnan(seen.exact), 0, terms - log_scales).sum(axis=1)
+                locations, log_scales = (_of_years(own, seen.bounded_years) for own in by_year)
+                ends = ((end - locations) * np.exp(-log_scales) for end in (seen.lower, seen.upper))
+                chances = _chance_between(self.family.standard(shapes), *ends, np.isinf(seen.lower))
+                totals += xlogy(seen.counts, chances).sum(axis=1)
             else:
-                limit = self.standardised(self.sample.censor_below)
-                below = np.log(self.family.standard(shapes).cdf((limit - locations) * narrowness))
-                totals = np.where(data < limit, below, terms - log_scales[:, None]).sum(axis=1)
+                totals = terms.sum(axis=1) - terms.shape[1] * log_scales.mean(axis=1)
         return np.where(np.isfinite(totals), totals, -np.inf)
 
     def is_regular(self, parameters: FloatArray) -> NDArray[np.bool_]:
         lowest, highest = self.family.shape_range or (-1, 1)
         return (lowest < parameters[:, SHAPE]) & (parameters[:, SHAPE] < highest)
 
-    def objective(self, data: FloatArray) -> newton.Objective:
+    def objective(self, data: FloatArray | Observations) -> newton.Objective:
+        seen = self._seen(data)
+
         def of_free(free: FloatArray, rows: NDArray[np.intp]) -> FloatArray:
             parameters = self.widened(free)
-            values = self.log_likelihood(parameters, data if len(rows) == len(data) else data[rows])
+            values = self.log_likelihood(parameters, seen if len(rows) == len(seen) else seen[rows])
             return np.where(self.is_regular(parameters), values, -np.inf)
 
         return of_free
 
     def widened(self, free: FloatArray) -> FloatArray:
-        parameters = np.zeros((len(free), 5))
+        parameters = np.zeros((len(free), self.width))
         parameters[:, self.free] = free
         return parameters
 
-    def estimate(self, data: FloatArray, start: FloatArray | None = None) -> FloatArray:
+    def estimate(self, data: FloatArray | Observations, start: FloatArray | None = None) -> FloatArray:
         """A row of parameters for each row of data; NaN where there is none."""
+        values = self.data[None, :] if isinstance(data, Observations) else data
         if self.estimator != "mle":
-            return self._by_moments(data, self.estimator)
+            return self._by_moments(values, self.estimator)
         starts = (
-            np.nan_to_num(self._by_moments(data, "lmoments"))
+            np.nan_to_num(self._by_moments(values, "lmoments"))
             if start is None
             else np.tile(start, (len(data), 1))
         )
@@ -146,7 +220,7 @@ class Problem:
                 if estimator == "moments"
                 else self.family.from_l_moments(*l_moments(data))
             )
-            return np.column_stack([location, np.log(scale), shape, np.zeros((len(data), 2))])
+            return np.column_stack([location, np.log(scale), shape, np.zeros((len(data), self.width - 3))])
 
     def levels(self, parameters: FloatArray, periods: FloatArray) -> FloatArray:
         """Standardised return levels; NaN for a period shorter than the time between peaks."""
@@ -160,6 +234,24 @@ class Problem:
             )
 
 
+def _effect(slopes: FloatArray, covariates: Mapping[str, FloatArray]) -> Any:
+    """A slope is per standard deviation of its covariate."""
+    return sum(slopes[:, [index]] * own / own.std() for index, own in enumerate(covariates.values()))
+
+
+def _of_years(columns: FloatArray, years: NDArray[np.intp]) -> FloatArray:
+    return columns if columns.shape[1] == 1 else columns[:, years]
+
+
+def _chance_between(law: Law, lower: FloatArray, upper: FloatArray, is_open_below: Any) -> FloatArray:
+    """Each column is taken in the tail where its small chances lie."""
+    chances, is_closed = np.empty(lower.shape), ~is_open_below
+    chances[:, is_open_below] = law.cdf(upper[:, is_open_below])
+    if is_closed.any():
+        chances[:, is_closed] = law.survival(lower[:, is_closed]) - law.survival(upper[:, is_closed])
+    return chances
+
+
 @dataclass(frozen=True)
 class Fit:
     problem: Problem
@@ -168,26 +260,31 @@ class Fit:
     def return_levels(self, periods: FloatArray) -> FloatArray:
         return np.asarray(self.problem.restored(self.problem.levels(self.standardised[None, :], periods)[0]))
 
+    def return_periods(self, levels: FloatArray) -> FloatArray:
+        """Infinite beyond the law's bound."""
+        problem, (location, log_scale, shape) = self.problem, self.standardised[:3]
+        chances = problem.family.standard(shape).survival(
+            (problem.standardised(levels) - location) / math.exp(log_scale)
+        )
+        with np.errstate(divide="ignore", over="ignore"):
+            return np.asarray(1 / (chances * problem.sample.rate_per_year))
+
     @property
     def residuals(self) -> FloatArray:
         """The data as values of the standard law."""
-        return np.asarray(
-            (self.problem.data - self.problem.locations(self.standardised[None, :])[0])
-            / math.exp(self.standardised[LOG_SCALE])
-        )
+        problem, parameters, count = self.problem, self.standardised[None, :], len(self.problem.data)
+        locations, log_scales = problem.locations(parameters)[0], problem.log_scales(parameters)[0]
+        return np.asarray((problem.data - locations[:count]) / np.exp(log_scales[:count]))
 
     @property
     def log_likelihood(self) -> float:
         """Of the data in their own unit; -inf where the law leaves one of them out."""
-        problem, base = self.problem, self.problem.family.log_base
-        values = problem.sample.values[
-            problem.sample.values
-            >= (-np.inf if problem.sample.censor_below is None else problem.sample.censor_below)
-        ]
+        problem, base, years = self.problem, self.problem.family.log_base, self.problem.sample.years
+        values = years.lower[years.is_exact]
         stretch = len(values) * math.log(problem.frame[1]) + (
             0 if base is None else np.log(values * math.log(base)).sum()
         )
-        return float(problem.log_likelihood(self.standardised[None, :], problem.data[None, :])[0] - stretch)
+        return float(problem.log_likelihood(self.standardised[None, :], problem.observed)[0] - stretch)
 
     @property
     def aic(self) -> float:
@@ -196,48 +293,39 @@ class Fit:
     @property
     def parameters(self) -> dict[str, float]:
         """As a study writes them. For minima, the extreme-value laws are those of the negated values."""
-        problem, names = self.problem, self.problem.family.names
-        sign = 1 if names[0] == "location" else problem.sample.sign
-        (centre, unit), (location, log_scale, shape, trend, _) = problem.frame, self.standardised
-        scale = unit * math.exp(log_scale)
-        named = dict(
-            zip(
-                names,
-                (sign * (centre + unit * location), 1 / scale if "rate" in names else scale, sign * shape),
-                strict=False,
-            )
-        )
-        return named | (
-            {f"{names[0]}_per_year": sign * unit * trend / _TREND_YEARS} if TREND in problem.free else {}
-        )
+        problem, sample, names = self.problem, self.problem.sample, self.problem.family.names
+        (centre, unit), (location, log_scale, shape, trend, _, *slopes) = problem.frame, self.standardised
+        sign, scale = problem.shown_sign, unit * math.exp(log_scale)
+        own = sign * (centre + unit * location), 1 / scale if "rate" in names else scale, sign * shape
+        named = dict(zip(names, own, strict=False))
+        if TREND in problem.free:
+            named[f"{names[0]}_per_year"] = sign * unit * trend / _TREND_YEARS
+        for name, values in sample.location_covariates.items():
+            named[f"location_per_{name}"] = sign * unit * slopes.pop(0) / values.std()
+        for name, values in sample.scale_covariates.items():
+            named[f"log_scale_per_{name}"] = slopes.pop(0) / values.std()
+        return named
 
 
 def fit(law: str, sample: Sample, estimator: Estimator = "mle") -> Fit:
-    """Raises `ComputationError`, with the reason as a clause, where there is no fit to trust."""
+    """Raises `ComputationError`, with the reason as a clause, where there is no fit to trust.
+
+    Only maximum likelihood reads the sample's bounds, cut, trend and covariates.
+    """
     problem = Problem(law, sample, estimator)
-    if (
-        problem.family.log_base
-        and min(sample.values.min(), np.inf if sample.censor_below is None else sample.censor_below) <= 0
-    ):
-        raise ComputationError("it takes logarithms, and a value is 0 or negative")
-    data = problem.data[None, :]
-    found = problem.estimate(data)
+    problem.require_logarithms()
+    found = problem.estimate(problem.observed)
     if estimator == "mle":
         # L-moments of a censored or trending sample can be a poor start, so plain ones are tried too.
-        starts = ([-0.45, -0.25, shape if problem.family.shape_range else 0, 0, 0] for shape in (-0.2, 0.2))
-        found = np.concatenate(
-            [
-                found,
-                *(
-                    problem.estimate(data, np.isin(range(5), problem.free) * np.array(start))
-                    for start in starts
-                ),
-            ]
-        )
-        found = found[[np.argmax(problem.log_likelihood(found, data))]]
+        starts = np.zeros((2, problem.width))
+        starts[:, :3] = [-0.45, -0.25, -0.2], [-0.45, -0.25, 0.2]
+        starts = problem.widened(starts[:, problem.free])
+        found = np.concatenate([found, *(problem.estimate(problem.observed, start) for start in starts)])
+        found = found[[np.argmax(problem.log_likelihood(found, problem.observed))]]
     if not np.isfinite(found).all():
+        other = "lmoments" if sample.years.is_exact.all() else "bayes"
         raise ComputationError(
-            "its likelihood has no proper maximum on this sample; try estimator: lmoments"
+            f"its likelihood has no proper maximum on this sample; try estimator: {other}"
             if estimator == "mle"
             else "the sample is too skewed for it"
         )
