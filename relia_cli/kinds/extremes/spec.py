@@ -1,14 +1,30 @@
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from relia_cli.probability.extremes.fitting import Estimator
 from relia_cli.study.context import FileSpec
 from relia_cli.study.spec import Count, Invalid, Number, OneOrMore, Spec, Study, Text, Usual, key
 
-LawName = Literal["gumbel", "gev", "lognormal", "pearson3", "log_pearson3", "gpd", "exponential"]
+LawName = Literal[
+    "gumbel", "gev", "generalized_logistic", "lognormal", "pearson3", "log_pearson3", "gpd", "exponential"
+]
 SamplingMethod = Literal["given", "annual_maxima", "peaks_over_threshold"]
+ReturnPeriods = Annotated[list[Annotated[Number, Field(gt=0, le=1e9)]], OneOrMore]
 LAWS_OF_PEAKS = ("gpd", "exponential")
+
+_LAWS_WITH_SHAPE = ("gev", "generalized_logistic", "pearson3", "log_pearson3")
+_OF_CENSORED_YEARS = ("mle", "ema", "bayes")
+_ESTIMATORS_OF = {
+    "censor_below": _OF_CENSORED_YEARS,
+    "low_outliers": _OF_CENSORED_YEARS,
+    "history": _OF_CENSORED_YEARS,
+    "trend": ("mle",),
+    "covariates": ("mle",),
+    "regional_skew": ("ema", "bayes"),
+    "shape_prior": ("bayes",),
+}
+"""The keys for yearly extremes alone, and the estimators that can use each."""
 
 
 class RecordSpec(FileSpec):
@@ -28,7 +44,15 @@ class SamplingSpec(Spec):
         "Exceedances further apart are separate peaks; 0 keeps them all.",
         7,
         ge=0,
+        label="separation of peaks",
         usual=Usual(0, 200, too_high="It is in days, not hours."),
+    )
+    years: Number | None = key(
+        "Length of a record over a threshold, where its dates do not tell it.",
+        None,
+        gt=0,
+        label="length of the record",
+        usual=Usual(1, 1000, too_high="It is a length in years, not a date."),
     )
     extreme: Literal["high", "low"] | None = key("The same as `extreme` at the top.", None)
 
@@ -40,6 +64,87 @@ class SamplingSpec(Spec):
                 "Give both; censor_below fits the tail of maxima.",
                 "threshold",
             )
+        if self.years is not None and self.threshold is None:
+            raise Invalid("this needs a threshold", "Years around yearly maxima go under history.", "years")
+        return self
+
+
+class PeriodSpec(Spec):
+    first_year: Count = key("Its first year.")
+    last_year: Count = key("Its last year.")
+    threshold: Number = key("A flood above this would have been noticed, in the record's unit.")
+    exceedances: Count = key("Floods known only to have passed it, beside those listed.", 0, ge=0)
+
+    @model_validator(mode="after")
+    def _rises(self) -> Self:
+        if self.last_year < self.first_year:
+            raise Invalid(f"lies before {self.first_year}", "Give the earlier year first.", "last_year")
+        return self
+
+
+class FloodSpec(Spec):
+    year: Count = key("Its year, counted as the record's are.")
+    value: Number | None = key("Its peak, in the record's unit.", None)
+    lower: Number | None = key("The least that it was, instead of a value.", None)
+    upper: Number | None = key("The most that it was, instead of a value.", None)
+
+    @model_validator(mode="after")
+    def _value_or_bounds(self) -> Self:
+        if (self.value is None) == (self.lower is None and self.upper is None):
+            raise Invalid("a flood needs a value or bounds", "Give value, or else lower, upper or both.")
+        if self.lower is not None and self.upper is not None and self.upper < self.lower:
+            raise Invalid(f"lies under the lower bound of the flood of {self.year}", "Swap them.", "upper")
+        return self
+
+
+class HistorySpec(Spec):
+    periods: Annotated[list[PeriodSpec], OneOrMore] = key(
+        "Times without a gauge, in which large floods would have been noticed.", []
+    )
+    floods: Annotated[list[FloodSpec], OneOrMore] = key("Floods that the record does not hold.", [])
+
+    @model_validator(mode="after")
+    def _apart(self) -> Self:
+        for earlier, later in pairwise(sorted(self.periods, key=lambda period: period.first_year)):
+            if later.first_year <= earlier.last_year:
+                shared = f"{later.first_year} to {min(earlier.last_year, later.last_year)}"
+                raise Invalid(f"two periods overlap, in {shared}", "Give each year one threshold.", "periods")
+        return self
+
+
+class RegionalSkewSpec(Spec):
+    value: Number = key(
+        "Skew of the logarithms in the region.", ge=-2, le=2, label="regional skew", usual=Usual(-1.2, 1.2)
+    )
+    mse: Number = key(
+        "Its mean square error, the square of its standard error.",
+        gt=0,
+        label="mean square error of the regional skew",
+        usual=Usual(0.01, 1, too_low="Published ones lie from some 0.05 to 0.4."),
+    )
+
+
+class ShapePriorSpec(Spec):
+    mean: Number = key("Of the shape, positive for a heavy tail; or of the skew.", gt=-2, lt=3)
+    sd: Number = key("Its standard deviation.", gt=0)
+
+
+class CovariatesSpec(Spec):
+    location: Annotated[list[Text], OneOrMore] = key("Columns in which the location is linear.", [])
+    scale: Annotated[list[Text], OneOrMore] = key("Columns in which the scale's logarithm is linear.", [])
+    at: dict[Text, Number] = key("Values at which the levels hold; by default the columns' means.", {})
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(self.location + self.scale))
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.columns:
+            raise Invalid("names no column", "Give location, scale or both.")
+        for name in self.at:
+            if name not in self.columns:
+                raise Invalid("is not among the covariates", "List it under location or scale.", "at", name)
         return self
 
 
@@ -47,21 +152,35 @@ class AnalysisSpec(Spec):
     sampling: SamplingSpec = key("How the extremes are taken from the record.", {})
     extreme: Literal["high", "low"] = key("Maxima or minima.", "high")
     distributions: Annotated[list[LawName], OneOrMore] | None = key(
-        "gumbel and gev if left out; over a threshold, gpd and exponential.", None, min_length=1
+        "gumbel and gev if left out; over a threshold, gpd and exponential; "
+        "under ema or with a regional skew, log_pearson3.",
+        None,
+        min_length=1,
     )
-    estimator: Estimator = key("Maximum likelihood, L-moments or moments.", "mle")
-    interval_method: Literal["bootstrap", "profile", "delta"] = key(
-        "How the intervals of the levels are found.", "bootstrap"
+    estimator: Literal["mle", "lmoments", "moments", "ema", "bayes"] = key(
+        "Maximum likelihood, L-moments, moments, the expected moments of Bulletin 17C, or Bayes.", "mle"
+    )
+    interval_method: Literal["bootstrap", "profile", "delta"] | None = key(
+        "How the intervals are found; bootstrap if left out. ema and bayes have their own.", None
     )
     bootstrap_samples: Count = key("Refits of the bootstrap.", 1000, ge=100, le=1_000_000)
-    return_periods: Annotated[list[Annotated[Number, Field(gt=0, le=1e9)]], OneOrMore] = key(
-        "In years.", [10, 100, 1000], min_length=1, max_length=200
+    posterior_samples: Count = key("Draws of the parameters under bayes.", 100_000, ge=1000, le=5_000_000)
+    return_periods: ReturnPeriods = key("In years.", [10, 100, 1000], min_length=1, max_length=200)
+    levels: Annotated[list[Number], OneOrMore] = key(
+        "Levels whose return periods are wanted, in the record's unit.", [], max_length=200
     )
     censor_below: Number | None = key("Maxima under this count only as being under it.", None)
+    low_outliers: Literal["mgbt", "none"] | None = key(
+        "mgbt censors the low floods that the multiple Grubbs-Beck test finds; the default under ema.", None
+    )
+    history: HistorySpec | None = key("What is known of the years outside the record.", None)
+    regional_skew: RegionalSkewSpec | None = key("Weighed against the record's, for log_pearson3.", None)
+    shape_prior: ShapePriorSpec | None = key("A normal prior of the shape, under bayes.", None)
     trend: Literal["location"] | None = key("Makes the location linear in time.", None)
     reference_year: Number | None = key(
         "Year of the levels under a trend; the record's last if left out.", None
     )
+    covariates: CovariatesSpec | None = key("Columns of the record on which the law depends.", None)
 
     @property
     def is_over_threshold(self) -> bool:
@@ -73,14 +192,49 @@ class AnalysisSpec(Spec):
 
     @property
     def laws(self) -> list[str]:
-        return list(
-            dict.fromkeys(
-                self.distributions or (LAWS_OF_PEAKS if self.is_over_threshold else ("gumbel", "gev"))
-            )
-        )
+        if self.distributions:
+            return list(dict.fromkeys(self.distributions))
+        if self.is_over_threshold:
+            return list(LAWS_OF_PEAKS)
+        return ["log_pearson3"] if self.estimator == "ema" or self.regional_skew else ["gumbel", "gev"]
+
+    @property
+    def intervals(self) -> str:
+        """The interval method, or the estimator that has its own."""
+        return self.estimator if self.estimator in ("ema", "bayes") else self.interval_method or "bootstrap"
+
+    @property
+    def reads_bounds(self) -> bool:
+        return self.estimator in _OF_CENSORED_YEARS and not self.is_over_threshold
+
+    @property
+    def tests_low_outliers(self) -> bool:
+        is_default = self.low_outliers is None and self.estimator == "ema" and self.censor_below is None
+        return is_default or self.low_outliers == "mgbt"
 
     @model_validator(mode="after")
-    def _compatible(self) -> Self:
+    def _keys_suit_the_estimator(self) -> Self:
+        used = [name for name in _ESTIMATORS_OF if getattr(self, name) not in (None, "none")]
+        for name in used:
+            if self.is_over_threshold:
+                raise Invalid("this applies to yearly maxima only", "Remove it, or the threshold.", name)
+            if self.estimator not in _ESTIMATORS_OF[name]:
+                remedy = f"Use estimator: {' or '.join(_ESTIMATORS_OF[name])}, or remove it."
+                raise Invalid(f"the estimator {self.estimator} cannot use this", remedy, name)
+            if self.sign < 0 and _ESTIMATORS_OF[name] == _OF_CENSORED_YEARS:
+                remedy = "Use peaks under a threshold instead."
+                raise Invalid("this is for the upper tail, and so not for minima", remedy, name)
+        if self.estimator in ("ema", "bayes"):
+            if self.interval_method:
+                raise Invalid(f"{self.estimator} has its own intervals", "Remove it.", "interval_method")
+            if self.is_over_threshold or (self.estimator == "ema" and self.sign < 0):
+                raise Invalid("this applies to yearly maxima only", "Use mle.", "estimator")
+        elif self.estimator != "mle" and self.intervals != "bootstrap":
+            raise Invalid("this needs the likelihood", "Use estimator: mle, or remove it.", "interval_method")
+        return self
+
+    @model_validator(mode="after")
+    def _laws_suit(self) -> Self:
         for law in self.laws:
             if (law in LAWS_OF_PEAKS) != self.is_over_threshold:
                 raise Invalid(
@@ -88,22 +242,21 @@ class AnalysisSpec(Spec):
                     "gpd and exponential go with a threshold, the others with yearly maxima.",
                     "distributions",
                 )
-        options = {
-            "censor_below": self.censor_below is not None,
-            "trend": self.trend,
-            "interval_method": self.interval_method != "bootstrap",
-        }
-        for name in (name for name, is_used in options.items() if is_used):
-            if self.estimator != "mle":
-                raise Invalid("this needs the likelihood", "Use estimator: mle, or remove it.", name)
-            if self.is_over_threshold and name != "interval_method":
-                raise Invalid("this applies to yearly maxima only", "Remove it, or the threshold.", name)
-        if self.censor_below is not None and self.sign < 0:
-            raise Invalid(
-                "this fits the upper tail, and so not minima",
-                "Use peaks under a threshold instead.",
-                "censor_below",
-            )
+            if self.estimator == "ema" and law != "log_pearson3":
+                raise Invalid("ema fits log_pearson3 only", "Use mle or bayes for others.", "distributions")
+        if self.regional_skew and "log_pearson3" not in self.laws:
+            raise Invalid("this is for log_pearson3", "List it, or use shape_prior.", "regional_skew")
+        without_prior = [law for law in self.laws if not (self.regional_skew and law == "log_pearson3")]
+        if self.shape_prior and not set(without_prior) & set(_LAWS_WITH_SHAPE):
+            raise Invalid("no law has a shape for this to act on", "Remove it, or add gev.", "shape_prior")
+        return self
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if self.low_outliers == "mgbt" and self.censor_below is not None:
+            raise Invalid("mgbt and censor_below each set the cut", "Keep one of them.", "low_outliers")
+        if self.covariates and self.history:
+            raise Invalid("the years of a history have no covariates", "Keep one of the two.", "covariates")
         if self.reference_year is not None and not self.trend:
             raise Invalid(
                 "this has no effect without a trend", "Add trend: location, or remove it.", "reference_year"
@@ -114,6 +267,9 @@ class AnalysisSpec(Spec):
                 "Give years, not probabilities.",
                 "return_periods",
             )
+        threshold = self.sampling.threshold
+        if threshold is not None and any(self.sign * (level - threshold) < 0 for level in self.levels):
+            raise Invalid("a level does not pass the threshold", "The fit starts there.", "levels")
         return self
 
 

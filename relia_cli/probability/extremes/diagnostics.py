@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import ndtr
+from scipy.special import gammaln, ndtr, softmax
 
 from relia_cli.model import FloatArray
 from relia_cli.probability.goodness import Verdict
@@ -26,6 +26,15 @@ def serial_dependence(values: FloatArray) -> Verdict:
     count, centred = len(values), values - values.mean()
     correlation = float(centred[1:] @ centred[:-1] / (centred @ centred))
     return Verdict(correlation, float(2 * ndtr(-abs(correlation * (count - 1) + 1) / math.sqrt(count - 2))))
+
+
+def unequal_shares(hits: int, trials: int, other_hits: int, other_trials: int) -> float:
+    """Fisher's exact test that two groups of years have one chance of a flood: its two-sided p-value."""
+    total = hits + other_hits
+    own = np.arange(max(0, total - other_trials), min(total, trials) + 1)
+    cells = np.array([own, trials - own, total - own, other_trials - total + own])
+    chances = softmax(-gammaln(cells + 1).sum(axis=0))
+    return min(2 * float(min(chances[own <= hits].sum(), chances[own >= hits].sum())), 1.0)
 
 
 def plotting_positions(count: int) -> FloatArray:

@@ -44,6 +44,24 @@ def covered_days(times: Times) -> FloatArray:
     return np.where(steps <= np.maximum(1.5 * usual, 1.0), steps, usual)
 
 
+def is_irregular(times: Times) -> bool:
+    """Whether these are the times of floods. Those of readings mostly repeat the step before."""
+    steps = np.maximum(np.diff(times) / _DAY, 1e-6)
+    return (
+        typical_step_d(times) > 3 and np.mean(np.abs(np.diff(np.log(steps))) < 0.2) < 0.35
+        if len(steps) > 1
+        else False
+    )
+
+
+def unmeasured_months(times: Times) -> list[int]:
+    """The months of the year that a series of over two years all but lacks."""
+    if typical_step_d(times) > 31 or (times[-1] - times[0]) / _DAY < 2 * YEAR_D:
+        return []
+    days = np.bincount(times.astype("datetime64[M]").astype(np.int64) % 12, covered_days(times), 12)
+    return [int(month) + 1 for month in np.flatnonzero(days < 0.2 * days.max())]
+
+
 def year_of(times: Times, start_month: int = 1) -> NDArray[np.int64]:
     months = times.astype("datetime64[M]").astype(np.int64) + (13 - start_month) % 12
     return np.asarray(months // 12 + 1970)

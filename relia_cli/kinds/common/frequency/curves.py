@@ -6,14 +6,20 @@ import numpy as np
 
 from relia_cli.display import law_label
 from relia_cli.figures import Axis, Layer
-from relia_cli.kinds.extremes.analysis import Analysis, ReturnLevel
+from relia_cli.kinds.extremes.analysis import Analysis, Floods, ReturnLevel, floods_of
 from relia_cli.model import FloatArray
-from relia_cli.probability.extremes import diagnostics
-from relia_cli.result import Findings, Table
+from relia_cli.result import Cells, Findings, Table
 from relia_cli.typed import keys_of
 
 PERIOD_AXIS = Axis("return period", "years", "log")
-_LEVEL_COLUMNS = ("level", "interval_lower", "interval_upper")
+_LEVEL_COLUMNS = ("level", "interval_lower", "interval_upper", "predictive_level")
+_HEADLINE = ("headline_lower", "headline_upper")
+_EVIDENCE = {
+    "measured": "measured",
+    "historical": "historical",
+    "censored": "known within bounds",
+    "low": "low, censored",
+}
 
 
 def levels_table(by_law: Mapping[str, Iterable[ReturnLevel]], unit: str) -> Table:
@@ -34,25 +40,58 @@ def frequency_curve(values: FloatArray, exceedance: FloatArray, unit: str) -> Ta
 
 def curve_layers(analysis: Analysis, found: Findings, prefix: str = "") -> list[Layer]:
     """The fitted curves and the observations. Their tables go to `found`, named with `prefix`."""
-    record, values = analysis.record, analysis.record.sample.values
-    periods = np.empty(len(values))
-    periods[np.argsort(-record.sample.sign * values, kind="stable")] = 1 / (
-        diagnostics.plotting_positions(len(values)) * record.sample.rate_per_year
-    )
-    dated = (
-        {} if record.times is None or record.years is None else {"time": record.times, "year": record.years}
-    )
-    found.tables[f"{prefix}sample"] = Table(
-        {**dated, "level": values, "return_period": periods}, {"level": record.unit, "return_period": "years"}
-    )
-    observed = Layer("points", f"{prefix}sample", "return_period", "level", "observed", style="strong")
+    floods, unit = floods_of(analysis.record), analysis.record.unit
+    found.tables[f"{prefix}sample"] = _sample_table(analysis, floods)
+    observed = flood_layers(floods, f"{prefix}sample", "return_period")
     if not (best := analysis.best_law):
-        return [observed]
+        return observed
     curves = f"{prefix}curves"
     labels = {law: law_label(law) + " fit to the record" * bool(prefix) for law in analysis.fitted}
-    found.tables[curves] = levels_table({law: analysis.fits[law].curve for law in labels}, record.unit)
+    table = levels_table({law: analysis.fits[law].curve for law in labels}, unit)
+    spans = np.array([row.interval for row in analysis.headline.curve] * len(labels), dtype=float).reshape(
+        -1, 2
+    )
+    found.tables[curves] = Table(
+        {**table.columns, **dict(zip(_HEADLINE, spans.T, strict=True))},
+        {**table.units, **dict.fromkeys(_HEADLINE, unit)},
+    )
     return [
-        Layer("band", curves, "return_period", "", labels[best], *_LEVEL_COLUMNS[1:], where={"law": best}),
+        Layer("band", curves, "return_period", "", labels[best], *_HEADLINE, where={"law": best}),
         *(Layer("line", curves, "return_period", "level", labels[law], where={"law": law}) for law in labels),
-        observed,
+        *observed,
     ]
+
+
+def flood_layers(floods: Floods, table: str, x: str) -> list[Layer]:
+    """The observations, a layer for each kind of evidence."""
+    if (floods.evidence == "measured").all():
+        return [Layer("points", table, x, "level", "observed", style="strong")]
+    return [
+        Layer(
+            "points",
+            table,
+            x,
+            "level",
+            label,
+            *(("lower", "upper") if evidence == "censored" else ("", "")),
+            where={"evidence": evidence},
+            style="strong" if evidence == "measured" else "normal",
+        )
+        for evidence, label in _EVIDENCE.items()
+        if evidence in floods.evidence
+    ]
+
+
+def _sample_table(analysis: Analysis, floods: Floods) -> Table:
+    record, columns = analysis.record, dict[str, Cells]()
+    if record.times is not None and floods.years is not None:
+        columns["time"] = np.append(
+            record.times, np.full(len(floods.levels) - len(record.times), "NaT", "M8[s]")
+        )
+        columns["year"] = [None if np.isnan(year) else int(year) for year in floods.years]
+    columns |= {"level": floods.levels, "return_period": floods.periods}
+    if (floods.evidence != "measured").any():
+        columns |= {"evidence": floods.evidence, "lower": floods.lower, "upper": floods.upper}
+    return Table(
+        columns, dict.fromkeys(("level", "lower", "upper"), record.unit) | {"return_period": "years"}
+    )

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from relia_cli.display import law_label, number, percent
 from relia_cli.doubts import Doubt
 from relia_cli.kinds.extremes.analysis import Analysis, LawFit
@@ -16,6 +18,9 @@ _FAR_BEYOND = 4
 # The 5% point of A squared lies under 1 for these laws with fitted parameters; the exponential's is 1.32.
 _POOR_FIT = 1.35
 _MOST_FAILED_REFITS = 0.05
+_FEWEST_EFFECTIVE = 1000
+_LOW_FLOODS_MATTER = 0.1
+_SKEWS_DIFFER = 0.5
 _LEVEL_NAME = re.compile(r"level|stage|elevation|gage_ht|wse|niveau|peil|pegel", re.IGNORECASE)
 
 _Remark = tuple[Doubt, bool]
@@ -24,14 +29,14 @@ _Remark = tuple[Doubt, bool]
 
 def remarks(analysis: Analysis) -> Findings:
     found = Findings()
-    told = [*_of_sequence(analysis), *_of_length(analysis)]
+    told = [*_of_sequence(analysis), *_of_length(analysis), *_of_low_floods(analysis)]
     for law, entry in analysis.fits.items():
         if entry.fit is None:
             found.failures.append(f"The {law_label(law)} law cannot be fitted: {entry.failure}.")
             continue
         told += [(doubt, law == analysis.best_law) for doubt in _of_levels(analysis, entry, entry.fit)]
-        told += [(doubt, law in analysis.contenders) for doubt in _of_intervals(entry, entry.fit)]
-        found.warnings += _null_comparisons(law, entry)
+        told += [(doubt, law in analysis.headline.laws) for doubt in _of_intervals(entry, entry.fit)]
+        found.warnings += _notes(analysis, entry, entry.fit)
     found.doubts = [doubt for doubt, bears in told if bears]
     found.warnings += [doubt.text for doubt, bears in told if not bears]
     return found
@@ -39,11 +44,24 @@ def remarks(analysis: Analysis) -> Findings:
 
 def _of_levels(analysis: Analysis, entry: LawFit, fitted: Fit) -> Iterator[Doubt]:
     record, law = analysis.record, f"The {law_label(fitted.problem.law)} law"
-    if entry.log_likelihood is None:
+    if entry.log_likelihood is None and _misses_the_extreme(fitted):
         yield Doubt(
             "poor_fit",
-            f"{law} has a bound that leaves out an observed value. So it has no likelihood, "
+            f"{law} has a bound that leaves out the most extreme observation. So it has no likelihood, "
             "and its levels may be too mild.",
+        )
+    if negative := [row for row in entry.return_levels if (row.level or 0) < 0 <= analysis.sample.min]:
+        yield Doubt(
+            "negative_level",
+            f"{law} gives a negative {negative[0].return_period:,g}-year level, though no value is negative. "
+            "If none can be, use a law of logarithms, such as log_pearson3.",
+        )
+    cut = record.sample.censor_below
+    if under := [row for row in entry.return_levels if cut is not None and (row.level or 0) < cut]:
+        yield Doubt(
+            "under_the_cut",
+            f"{law} has its {under[0].return_period:,g}-year level under {number(cut, record.unit, 6)}, "
+            "where the values are censored and the law is not meant to fit them.",
         )
     if (entry.anderson_darling or 0) > _POOR_FIT:
         yield Doubt(
@@ -75,22 +93,66 @@ def _of_intervals(entry: LawFit, fitted: Fit) -> Iterator[Doubt]:
             f"{law} could not be refitted to {percent(entry.failed_refits)} of the bootstrap's records, "
             "so its intervals are doubtful. Try estimator: lmoments.",
         )
+    if entry.effective_samples is not None and entry.effective_samples < _FEWEST_EFFECTIVE:
+        yield Doubt(
+            "unstable_fit",
+            f"{law} rests on only {entry.effective_samples:,.0f} effective draws of its posterior. "
+            "Raise posterior_samples, or give a shape_prior.",
+        )
     if any(None in (row.interval or ()) for row in entry.return_levels):
         yield Doubt(
             "unstable_fit", f"{law} has levels that this record does not bound; those bounds are null."
         )
 
 
-def _null_comparisons(law: str, entry: LawFit) -> list[str]:
+def _misses_the_extreme(fitted: Fit) -> bool:
+    problem = fitted.problem
+    known = problem.restored(problem.years.lower.max(keepdims=True))
+    return bool(np.isinf(fitted.return_periods(known)[0]))
+
+
+def _notes(analysis: Analysis, entry: LawFit, fitted: Fit) -> Iterator[str]:
+    law, regional = f"The {law_label(fitted.problem.law)} law", analysis.spec.regional_skew
+    if entry.log_likelihood is None and not _misses_the_extreme(fitted):
+        yield f"{law} has a bound that leaves out the mildest observations, so it has no likelihood or AIC."
     is_null = {
         "the censoring": any(row.level is None for row in entry.uncensored_return_levels or ()),
         "the trend": entry.trend_test and entry.trend_test.p_value is None,
+        "the covariates": entry.covariate_test and entry.covariate_test.p_value is None,
     }
-    return [
-        f"The {law_label(law)} law cannot be fitted without {part}, so that comparison is null."
-        for part in is_null
-        if is_null[part]
-    ]
+    for part in filter(is_null.get, is_null):
+        yield f"{law} cannot be fitted without {part}, so that comparison is null."
+    if any(row.return_period is None or None in (row.interval or ()) for row in entry.levels or ()):
+        yield f"{law} may never reach some of the levels, so those periods or their bounds are null."
+    if (
+        regional
+        and entry.station_skew is not None
+        and abs(entry.station_skew - regional.value) > _SKEWS_DIFFER
+    ):
+        yield (
+            f"The record's own skew, {entry.station_skew:.2f}, differs from the regional one by over "
+            f"{_SKEWS_DIFFER}. Bulletin 17C then asks whether the basin is like its region."
+        )
+
+
+def _of_low_floods(analysis: Analysis) -> Iterator[_Remark]:
+    low, matters = (
+        analysis.low_floods,
+        analysis.low_floods and abs(analysis.low_floods.change) > _LOW_FLOODS_MATTER,
+    )
+    if low and (low.found.zeros or matters):
+        zeros = f", {low.found.zeros} of them zeros" * bool(low.found.zeros)
+        effect = (
+            f" Censoring them {'raises' if low.change > 0 else 'lowers'} the {low.return_period:,g}-year "
+            f"level by {percent(round(abs(low.change), 2))}."
+        )
+        estimator = "" if analysis.spec.reads_bounds else ", with estimator: mle, ema or bayes"
+        text = (
+            f"The record has {low.found.count} low outlier(s) under "
+            f"{number(low.found.threshold, analysis.record.unit, 6)}{zeros}, which bend the fit of the high "
+            f"floods.{effect if matters else ''} Set low_outliers: mgbt{estimator}."
+        )
+        yield Doubt("low_outliers", text), True
 
 
 def _of_sequence(analysis: Analysis) -> Iterator[_Remark]:
@@ -106,7 +168,7 @@ def _of_sequence(analysis: Analysis) -> Iterator[_Remark]:
             f"The extremes show a {'rising' if tau > 0 else 'falling'} trend "
             f"(Mann-Kendall p = {number(trend.p_value, digits=2)}), which the fit ignores."
         )
-        remedy = "" if analysis.spec.is_over_threshold else " Fit it with trend: location."
+        remedy = "" if analysis.spec.is_over_threshold else " Under mle, trend: location fits it."
         yield Doubt("trend", text + remedy), trend.p_value < _DOUBTED_P
     if serial.p_value is not None and serial.p_value < _NOTED_P and correlation > 0:
         text = (

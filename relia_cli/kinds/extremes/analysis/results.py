@@ -5,7 +5,9 @@ from typing import Annotated
 
 from relia_cli.kinds.extremes.build import ExcludedYear, Record
 from relia_cli.kinds.extremes.spec import AnalysisSpec, SamplingMethod
+from relia_cli.probability.extremes.bayes import Posterior
 from relia_cli.probability.extremes.fitting import Fit
+from relia_cli.probability.extremes.low_outliers import LowOutliers
 from relia_cli.typed import Among, Interval, internal, optional
 
 FittedLaw = Annotated[str, Among("law")]
@@ -23,7 +25,9 @@ class SampleSummary:
     method: SamplingMethod
     """How they were taken from the record."""
     years: float
-    """Number of years that they stand for."""
+    """Number of years that they stand for, those of the history included."""
+    censored_years: int | None = optional()
+    """Number of years that are known only between bounds."""
     rate_per_year: float | None = optional()
     """Mean number of peaks over the threshold in a year."""
     excluded_years: list[ExcludedYear] | None = optional()
@@ -42,6 +46,26 @@ class Level:
 class ReturnLevel(Level):
     interval: Interval | None
     """Of the level. A bound that the record does not give is null."""
+    expected_probability: float | None = optional()
+    """Under bayes, the posterior mean of the yearly chance of passing `level`."""
+    predictive_level: float | None = optional()
+    """Under bayes, the level at which that mean chance is one over the period."""
+
+
+@dataclass(frozen=True)
+class HeadlineLevel(Level):
+    interval: Interval | None
+    """The span of the intervals of the laws that fit about as well as the best."""
+
+
+@dataclass(frozen=True)
+class LevelPeriod:
+    level: float
+    """As asked, in the record's unit."""
+    return_period: float | None
+    """In years; null for a level that the law never reaches."""
+    interval: Interval | None
+    """The periods whose intervals hold this level. A bound that the record does not give is null."""
 
 
 @dataclass(frozen=True)
@@ -66,13 +90,24 @@ class LawFit:
     """Whether the law could be fitted."""
     return_levels: list[ReturnLevel]
     """A row for each return period."""
+    levels: list[LevelPeriod] | None = optional()
+    """A row for each of the `levels`."""
+    station_skew: float | None = optional()
+    """Under ema, the skew without the regional one."""
+    station_skew_mse: float | None = optional()
+    """Its mean square error."""
+    effective_samples: float | None = optional()
+    """Under bayes, the number of independent draws that the weighted ones are worth."""
     uncensored_return_levels: list[Level] | None = optional()
     """Those of the same law without `censor_below`."""
     reference_year: float | None = optional()
     """The year of the location and the levels, under a trend."""
     trend_test: Significance | None = optional()
     """The likelihood ratio against no trend."""
+    covariate_test: Significance | None = optional()
+    """The likelihood ratio against no covariates."""
     fit: Fit | None = internal(None)
+    posterior: Posterior | None = internal(None)
     failure: str = internal("")
     failed_refits: float = internal(0.0)
     """As a share of the bootstrap's."""
@@ -89,19 +124,43 @@ class Diagnostics:
 
 
 @dataclass(frozen=True)
+class Headline:
+    return_levels: list[HeadlineLevel]
+    """The levels of the best law, with intervals that allow for the choice of law."""
+    laws: list[str]
+    """The laws whose AIC is within 2 of the lowest."""
+    curve: tuple[HeadlineLevel, ...] = internal(())
+
+
+@dataclass(frozen=True)
+class LowFloods:
+    """Low outliers that were fitted as they are."""
+
+    found: LowOutliers
+    return_period: float
+    change: float
+    """The largest share by which censoring them moves a level, that of this period."""
+
+
+@dataclass(frozen=True)
 class Analysis:
     sample: SampleSummary
     """The extremes that were fitted."""
+    headline: Headline
+    """The answer."""
     fits: dict[FittedLaw, LawFit]
     """The fit of each law."""
     best_law: str | None
     """The law with the lowest AIC."""
     diagnostics: Diagnostics
     """Tests of what the fits assume."""
+    low_outliers: LowOutliers | None = optional()
+    """What the multiple Grubbs-Beck test found."""
+    covariates_at: dict[Annotated[str, Among("covariate")], float] | None = optional()
+    """The value of each covariate at which the parameters and the levels hold."""
     spec: AnalysisSpec = internal()
     record: Record = internal()
-    contenders: list[str] = internal()
-    """The laws that the record cannot tell from the best, and that one."""
+    low_floods: LowFloods | None = internal()
 
     @property
     def fitted(self) -> dict[str, Fit]:

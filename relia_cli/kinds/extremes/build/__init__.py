@@ -1,6 +1,14 @@
 """From a table to the sample of extremes that is fitted."""
 
-from relia_cli.kinds.extremes.build.reading import read_record
-from relia_cli.kinds.extremes.build.record import FEWEST_EXTREMES, ExcludedYear, Record, yearly_record
+from relia_cli.kinds.extremes.build.reading import read_maxima, read_record
+from relia_cli.kinds.extremes.build.record import FEWEST_EXTREMES, ExcludedYear, Record, listed, yearly_record
 
-__all__ = ["FEWEST_EXTREMES", "ExcludedYear", "Record", "read_record", "yearly_record"]
+__all__ = [
+    "FEWEST_EXTREMES",
+    "ExcludedYear",
+    "Record",
+    "listed",
+    "read_maxima",
+    "read_record",
+    "yearly_record",
+]

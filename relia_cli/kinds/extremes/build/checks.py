@@ -18,7 +18,9 @@ _STRAY_SPREADS = 30
 def require_enough(record: Record, spec: AnalysisSpec, table: DataTable) -> None:
     values = record.sample.values
     distinct = len(np.unique(values))
-    if len(values) > 2 and distinct < _FEWEST_DISTINCT and distinct < len(values):
+    if (len(values) > 2 and distinct == 1) or (
+        len(values) >= FEWEST_EXTREMES and distinct < _FEWEST_DISTINCT
+    ):
         sameness = (
             f"are constant, all equal to {values[0]:g}"
             if distinct == 1
@@ -50,17 +52,25 @@ def require_enough(record: Record, spec: AnalysisSpec, table: DataTable) -> None
             f"the sample is over the limit of {MAX_EXTREMES:,} extremes",
             "Take yearly maxima, or a higher threshold.",
         )
-    if (
-        spec.censor_below is not None
-        and len(np.unique(above := values[values >= spec.censor_below])) < FEWEST_EXTREMES // 2
-    ):
-        raise InputError(f"leaves only {len(above)} maxima to fit", "Lower it.", key=("censor_below",))
     if min(spec.return_periods) * record.sample.rate_per_year < 1:
         message = (
             f"peaks come once in {1 / record.sample.rate_per_year:.3g} years, "
             "so a shorter period lies under the threshold"
         )
         raise InputError(message, "Ask for longer periods, or lower the threshold.", key=("return_periods",))
+
+
+def require_enough_uncensored(record: Record, spec: AnalysisSpec, table: DataTable) -> None:
+    years = record.sample.years
+    if years.is_exact.all() or len(np.unique(exact := years.lower[years.is_exact])) >= FEWEST_EXTREMES // 2:
+        return
+    if spec.censor_below is not None:
+        raise InputError(f"leaves only {len(exact)} maxima to fit", "Lower it.", key=("censor_below",))
+    raise table.fault(
+        None,
+        f"too few years are left: only {len(exact)} are neither dry, low outliers nor bounds",
+        f"A fit needs {FEWEST_EXTREMES // 2} different values.",
+    )
 
 
 def stray_values(extremes: Series) -> list[Doubt]:
@@ -86,11 +96,14 @@ def unused_keys(record: Record, spec: AnalysisSpec) -> list[Doubt]:
         "sampling.min_coverage": record.method == "given"
         and _is_changed(spec.sampling, "min_coverage")
         and "each row is taken as a whole year",
-        "bootstrap_samples": spec.interval_method != "bootstrap"
+        "bootstrap_samples": spec.intervals != "bootstrap"
         and _is_changed(spec, "bootstrap_samples")
         and "the intervals are not those of the bootstrap",
+        "posterior_samples": spec.estimator != "bayes"
+        and _is_changed(spec, "posterior_samples")
+        and "the estimator is not bayes",
         "censor_below": spec.censor_below is not None
-        and spec.censor_below <= lowest
+        and spec.censor_below < lowest
         and f"the lowest maximum is {number(lowest, record.unit, 6)}",
     }
     return [

@@ -1,14 +1,12 @@
 """The sentences, tables and figures of a frequency analysis."""
 
-from relia_cli.kinds.common.frequency import PERIOD_AXIS, curve_layers, remarks
+from relia_cli.kinds.common.frequency import remarks
 from relia_cli.kinds.extremes.analysis import Analysis, Charts
 from relia_cli.kinds.extremes.presentation.figures import draw
 from relia_cli.kinds.extremes.presentation.method import limits, method
 from relia_cli.kinds.extremes.presentation.summary import summarise
 from relia_cli.result import Findings
 from relia_cli.typed import keys_of
-
-__all__ = ["PERIOD_AXIS", "curve_layers", "present"]
 
 
 def present(analysis: Analysis, charts: Charts | None, confidence: float) -> Findings:

@@ -1,0 +1,1 @@
+"""Regional frequency analysis: one growth curve from the gauges of a region."""
