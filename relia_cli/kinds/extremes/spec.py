@@ -29,7 +29,9 @@ _ESTIMATORS_OF = {
 
 class RecordSpec(FileSpec):
     file: Text = key("Path of the record.")
-    time: Text | None = key("Column of dates or years; found if there is one.", None)
+    time: Text | None = key(
+        "Column of dates or years; found if there is one. `none` says that there is none.", None
+    )
     value: Text | None = key("Column of values; found if there is one.", None)
 
 
