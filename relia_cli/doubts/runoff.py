@@ -16,6 +16,7 @@ CODES = {
     "no_better_than_baseline": (
         "A lake's model does worse than the mean season, or than the mean yearly maximum."
     ),
+    "not_validated": "A lake's return levels rest on a calibration without a validation period.",
     "overlapping_periods": "Floods or periods that should be independent share part of the record.",
     "parameter_on_bound": "A calibrated parameter lies on the bound of its search.",
     "rough_linearisation": "The first-order test of a runoff model disagrees with sampling.",

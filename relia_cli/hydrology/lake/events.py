@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relia_cli.model import FloatArray
 
@@ -74,7 +75,7 @@ class Rule:
     levels_m: Sequence[Any]
     releases_m3s: Sequence[Any]
     drawdown_s: Any
-    day_of_step: FloatArray
+    day_of_step: NDArray[np.int64]
 
 
 @dataclass(frozen=True)

@@ -129,10 +129,10 @@ def _forcing(events: Events, rows: NDArray[np.intp]) -> FloatArray:
             2 * np.pi * times / own(events.tide_period_s)
         )
     if rule := events.rule:
-        year, day_of_step = np.arange(367), rule.day_of_step.astype(np.intp)
+        year = np.arange(367)
         weights = np.array([np.interp(year, rule.days, unit, period=365) for unit in np.eye(len(rule.days))])
         for row, values in ((_RULE_LEVEL, rule.levels_m), (_RELEASE, rule.releases_m3s)):
-            forcing[:, row] = np.einsum("ek,kd->ed", _stacked(rows, values), weights)[:, day_of_step]
+            forcing[:, row] = np.einsum("ek,kd->ed", _stacked(rows, values), weights)[:, rule.day_of_step]
     stress = (own(events.wind_speed_ms) * storm + measured.get("wind_speed", 0)) ** 2
     direction = measured.get("wind_direction", own(events.wind_direction_rad))
     for row, sluice in enumerate(events.sluices, _SETUPS):

@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass
 
+from relia_cli.engine.workers import Resources
 from relia_cli.kinds.extremes.analysis import Analysis, fit_record
 from relia_cli.kinds.extremes.build import Record
+from relia_cli.kinds.lake.analysis.calibration import Fitted
+from relia_cli.kinds.lake.analysis.continuous import ContinuousRun, score_run
 from relia_cli.kinds.lake.analysis.events import Course, follow
-from relia_cli.kinds.lake.model import LakeModel
+from relia_cli.kinds.lake.analysis.synthetic import SyntheticLevels, synthetic_levels
+from relia_cli.kinds.lake.build.study import Lake
 from relia_cli.kinds.lake.spec import LakeStudy, ObservedSpec
 from relia_cli.questions.answers import Answers
-from relia_cli.typed import internal, optional
+from relia_cli.typed import inline, internal, optional
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,9 @@ class OfficialLevel:
 
 @dataclass(frozen=True)
 class LakeResults:
+    run: ContinuousRun | None = inline()
+    synthetic: SyntheticLevels | None = optional()
+    """Return levels from synthetic years."""
     official_levels: list[OfficialLevel] | None = optional()
     """The official levels beside the model's."""
     observed: Analysis | None = optional()
@@ -33,19 +40,37 @@ class LakeResults:
     """The nominal event and the design events."""
 
 
-def analyse(study: LakeStudy, model: LakeModel, record: Record | None, answers: Answers) -> LakeResults:
-    curve = (
-        answers.exceedance.best if answers.exceedance and answers.exceedance.output == "max_level_m" else None
+def analyse(
+    study: LakeStudy, lake: Lake, fitted: Fitted | None, answers: Answers, resources: Resources
+) -> LakeResults:
+    courses = {name: follow(lake.model, event) for name, event in answers.events.items()}
+    synthetic = (
+        synthetic_levels(lake, lake.plan, study.seed, study.confidence, resources) if lake.plan else None
     )
-    modelled = {row.return_period: row.level for row in curve.return_levels} if curve else {}
+    modelled = _return_levels(answers, synthetic)
     return LakeResults(
+        score_run(lake, courses["nominal"], fitted, study.confidence)
+        if study.simulation.continuous
+        else None,
+        synthetic=synthetic,
         official_levels=[
             _beside(period, level, modelled.get(period)) for period, level in study.official_levels
         ]
         or None,
-        observed=_fit_observed(study, study.observed, record) if study.observed and record else None,
-        courses={name: follow(model, event) for name, event in answers.events.items()},
+        observed=_fit_observed(study, study.observed, lake.record)
+        if study.observed and lake.record
+        else None,
+        courses=courses,
     )
+
+
+def _return_levels(answers: Answers, synthetic: SyntheticLevels | None) -> dict[float, float | None]:
+    if synthetic:
+        return {row.return_period: row.level for row in synthetic.level_m.return_levels}
+    curve = (
+        answers.exceedance.best if answers.exceedance and answers.exceedance.output == "max_level_m" else None
+    )
+    return {row.return_period: row.level for row in curve.return_levels} if curve else {}
 
 
 def _beside(period: float, official: float, modelled: float | None) -> OfficialLevel:

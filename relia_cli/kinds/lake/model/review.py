@@ -32,7 +32,7 @@ def doubts_about(spec: LakeModelSpec, event: Events, finer: Events) -> list[Doub
     extent = max(float(np.ptp(levels)), _LEAST_RANGE_M)
     return [
         *(_unresolved(spec, event) or _moved(event, run, simulate(finer), extent)),
-        *_still_rising(event, levels),
+        *([] if spec.simulation.continuous else _still_rising(event, levels)),
         *_bed_assumed(event, run),
         *_waves_outside(spec, event),
     ]

@@ -6,18 +6,16 @@ from relia_cli.figures import Axis, Figure, Layer
 from relia_cli.kinds.common.frequency import PERIOD_AXIS, curve_layers, remarks
 from relia_cli.kinds.extremes.analysis import Analysis
 from relia_cli.kinds.lake.analysis import LakeResults, OfficialLevel
-from relia_cli.questions.answers import Answers
 from relia_cli.result import Findings, Grid, Table
 
 _RECORD = "The measured levels"
 
 
-def beside_the_model(results: LakeResults, answers: Answers, labels: Labels) -> Findings:
+def beside_the_model(results: LakeResults, modelled: Figure | None, labels: Labels) -> Findings:
+    """Its figure holds the layers of `modelled`, and takes its place."""
     found = Findings()
     layers = _official(found, results.official_levels) if results.official_levels else []
     layers += _observed(found, results.observed) if results.observed else []
-    is_of_level = answers.exceedance and answers.exceedance.output == "max_level_m"
-    modelled = answers.figure("return_levels") if is_of_level else None
     if layers:
         found.figures.append(
             Figure(

@@ -1,0 +1,126 @@
+"""A run through the whole record, tested against measured levels and against having no model."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import numpy as np
+
+from relia_cli.hydrology import scores
+from relia_cli.hydrology.weather.days import Days, synthetic_day_of_year
+from relia_cli.kinds.gr3.analysis.synthetic import yearly_maxima
+from relia_cli.kinds.lake.analysis.calibration import Fitted
+from relia_cli.kinds.lake.analysis.events import Course
+from relia_cli.kinds.lake.build.study import Lake
+from relia_cli.model import FloatArray
+from relia_cli.probability.estimates import spread
+from relia_cli.typed import Among, Interval, inline, internal, optional
+
+
+@dataclass(frozen=True)
+class LevelScores:
+    rmse_m: float
+    """Root-mean-square error of the daily levels."""
+    nse: float | None
+    """Their Nash-Sutcliffe efficiency."""
+    annual_max_rmse_m: float | None
+    """Root-mean-square error of the maxima of calendar years; null without a whole year."""
+    annual_max_bias_m: float | None
+    """Their mean error, model less observed."""
+    annual_max_bias_interval: Interval | None
+    """Of that mean."""
+    baseline_rmse_m: float
+    """The daily error of the calibration period's mean season."""
+    baseline_annual_max_rmse_m: float | None
+    """The error of its mean yearly maximum."""
+    scored_days: int
+    """Days that have a measured level."""
+    parameters: dict[Annotated[str, Among("calibrated")], float] | None = optional()
+    """The values of the names under `calibrate`."""
+
+
+@dataclass(frozen=True)
+class Simulation:
+    max_level_m: float
+    """The highest daily level."""
+    min_level_m: float
+    """The lowest."""
+    scores: LevelScores | None = inline()
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContinuousRun:
+    calibration: LevelScores | None = optional()
+    """The fit in the calibration period."""
+    validation: LevelScores | None = optional()
+    """The fit in the validation period."""
+    simulation: Simulation
+    """The run through the whole record."""
+    days: Days = internal()
+    level_m: FloatArray = internal()
+    observed_m: FloatArray | None = internal()
+    inflow_m3s: FloatArray = internal()
+    outflow_m3s: FloatArray = internal()
+    fitted: Fitted | None = internal()
+
+    @property
+    def fairest(self) -> LevelScores | None:
+        """The scores that the calibration has influenced least."""
+        return self.validation or self.calibration or self.simulation.scores
+
+
+def score_run(lake: Lake, course: Course, fitted: Fitted | None, confidence: float) -> ContinuousRun:
+    clock, observed = lake.model.clock, lake.observed_m
+    days, count = clock.days, clock.steps_a_day
+    levels = np.append(lake.model.spec.lake.initial_level_m(lake.nominal), course.level_m)[:-1:count]
+    parts = {period.role: period.steps for period in lake.periods} | {"whole": slice(None)}
+    known = next(iter(parts.values()))
+    scored = {
+        role: _scores(days, levels, observed, part, known, confidence)
+        for role, part in parts.items()
+        if observed is not None
+    }
+    if fitted:
+        scored["calibration"] = replace(scored["calibration"], parameters=fitted.values)
+    return ContinuousRun(
+        calibration=scored.get("calibration"),
+        validation=scored.get("validation"),
+        simulation=Simulation(levels.max(), levels.min(), scored.get("whole")),
+        days=days,
+        level_m=levels,
+        observed_m=observed,
+        inflow_m3s=course.inflow_m3s.reshape(-1, count).mean(axis=1),
+        outflow_m3s=course.outflow_m3s.reshape(-1, count).mean(axis=1),
+        fitted=fitted,
+    )
+
+
+def _scores(
+    days: Days, levels: FloatArray, observed: FloatArray, part: slice, known: slice, confidence: float
+) -> LevelScores:
+    """In one part of the record. The baseline knows only the part `known`."""
+    seen, made = observed[part], np.where(np.isnan(observed), np.nan, levels)[part]
+    maxima, known_maxima = yearly_maxima(days[part], seen), yearly_maxima(days[known], observed[known])
+    errors, nse = yearly_maxima(days[part], made) - maxima, scores.nse(seen, made)
+    season = _mean_season(days[known], observed[known])[synthetic_day_of_year(days[part])]
+    return LevelScores(
+        scores.rmse(seen, made),
+        None if math.isnan(nse) else nse,
+        math.sqrt(np.mean(errors**2)) if len(errors) else None,
+        float(errors.mean()) if len(errors) else None,
+        spread(errors, confidence).mean_interval if len(errors) > 1 else None,
+        scores.rmse(seen, season),
+        math.sqrt(np.mean((maxima - known_maxima.mean()) ** 2))
+        if len(maxima) and len(known_maxima)
+        else None,
+        int(np.sum(~np.isnan(seen))),
+    )
+
+
+def _mean_season(days: Days, levels: FloatArray) -> FloatArray:
+    """For each day of the year, from 0; linear across the dates that have no level."""
+    is_seen = ~np.isnan(levels)
+    dates, places, counts = np.unique(
+        synthetic_day_of_year(days[is_seen]), return_inverse=True, return_counts=True
+    )
+    return np.interp(np.arange(366), dates, np.bincount(places, levels[is_seen]) / counts, period=365)

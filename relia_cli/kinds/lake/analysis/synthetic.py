@@ -1,0 +1,49 @@
+"""The lake through synthetic years."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from relia_cli.engine.workers import Resources
+from relia_cli.errors import Key
+from relia_cli.hydrology.weather.generator import Draw
+from relia_cli.kinds.gr3.analysis.synthetic import Frequency, Resampling, frequency, run_years
+from relia_cli.kinds.gr3.build.synthetic import Plan
+from relia_cli.kinds.lake.build.study import Lake
+from relia_cli.kinds.lake.model import LakeModel
+from relia_cli.kinds.lake.model.series import Series
+from relia_cli.model import FloatArray, Samples
+from relia_cli.typed import inline, internal
+
+# A large lake remembers its starting level for years.
+_WARM_UP_YEARS = 10
+
+
+@dataclass(frozen=True)
+class SyntheticLevels:
+    level_m: Frequency
+    """The year's highest daily level."""
+    resampling: Resampling = inline()
+    overtopped: list[Key] = internal()
+    """The tables above whose top a return level lies."""
+
+
+def synthetic_levels(
+    lake: Lake, plan: Plan, seed: int, confidence: float, resources: Resources
+) -> SyntheticLevels:
+    years = run_years(plan, partial(_simulate, lake.model, lake.nominal), _WARM_UP_YEARS, seed, resources)
+    observed = np.full(len(plan.times), np.nan) if lake.observed_m is None else lake.observed_m
+    levels = frequency("level_m", years, observed, seed, confidence)
+    highest = max(row.level for row in levels.return_levels)
+    return SyntheticLevels(
+        levels, years, overtopped=[key for key, top in lake.model.data.tops.items() if highest > top]
+    )
+
+
+def _simulate(model: LakeModel, event: Samples, draw: Draw) -> dict[str, FloatArray]:
+    inflows = {
+        name: own.resampled(draw) for name, own in model.data.inflows.items() if not isinstance(own, Series)
+    }
+    driven = replace(model, data=replace(model.data, inflows=inflows), clock=model.clock.through(draw.dates))
+    return {"level_m": driven.daily_levels(event)[0]}
