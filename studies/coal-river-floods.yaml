@@ -15,5 +15,5 @@ synthetic: {years: 10000, return_periods: [2, 10, 100, 1000]}
 
 accepted_doubts:                  # all real; the levels show the method, and are no basis for a design
   - few_years_resampled           # the record has 11 years
-  - synthetic_bias                # the model's yearly peaks are 7% too low
+  - synthetic_bias                # the rain is 3 to 4% too low, and the model's yearly peaks 7%
   - daily_mean_floods             # in so small a catchment the peak is well above the day's mean

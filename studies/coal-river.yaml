@@ -5,7 +5,9 @@ kind: gr3
 title: Coal River at Baden
 
 catchment: {area_km2: 51.5}
-data: {file: data/coal_river_3hourly.csv}     # columns time, rain_mm, pet_mm, discharge_m3s
+data:                                         # columns time, rain_mm, pet_mm, discharge_m3s
+  file: data/coal_river_3hourly.csv
+  source: Australian Bureau of Meteorology, station 303203
 events:
   detect: {count: 44, calibration: 26}        # 26 floods to calibrate and 18 to test, as in Yang and Parent 1996
 # covariance: robust                          # a stricter test, which a few odd floods cannot widen

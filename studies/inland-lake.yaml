@@ -10,7 +10,7 @@ lake:
   area_table: {level_m: [420, 424, 426, 432], area_km2: [0, 0.6, 1.0, 2.5]}
   initial_level_m: 425
   target_level_m: 422             # the lowest level that the outlets reach
-simulation: {continuous: true, step_min: 360}
+simulation: {continuous: true, step_min: 60}
 inflows:
   coal:
     runoff:
@@ -27,8 +27,8 @@ rule:                             # full for the summer's irrigation, and lower 
   level_m: [425.5, 424.5, 425.8]
   release_m3s: [0.12, 0.02, 0.05]
   drawdown_d: 0.5
-synthetic: {years: 5000, return_periods: [10, 100, 500]}
+synthetic: {years: 2000, return_periods: [2, 10, 100]}
 
 accepted_doubts:                  # both real; the levels show the method
   - few_years_resampled           # the record has 11 years
-  - synthetic_bias                # the synthetic rain is some 3% too low
+  - synthetic_bias                # the synthetic rain is 3 to 4% too low

@@ -1,8 +1,6 @@
 SUBJECT = "Runoff and lakes"
 CODES = {
-    "daily_mean_floods": (
-        "Synthetic floods are daily means, and a finer record shows that the peaks are much higher."
-    ),
+    "daily_mean_floods": "Flows are daily means, and a finer record shows that the peaks are higher.",
     "dominated_covariance": (
         "A few floods make most of the scatter of parameters, so poor floods pass the test."
     ),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from relia_cli.display import capitalised, digits_to_tell, number, percent, span, unit_of
+from relia_cli.display import capitalised, number, percent, span, unit_of
 from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer
 from relia_cli.kinds.common.frequency import PERIOD_AXIS, curve_layers, frequency_curve
@@ -19,11 +19,8 @@ def present_years(
 ) -> Findings:
     """`series` has each name's label and levels, the main one first. `resampled` is "rain", say."""
     found, (name, (label, main)) = Findings(), next(iter(series.items()))
-    row, unit, digits = (
-        max(main.return_levels, key=lambda own: own.return_period),
-        unit_of(name),
-        _digits(main),
-    )
+    row, unit = max(main.return_levels, key=lambda own: own.return_period), unit_of(name)
+    digits = _digits(main, unit)
     beside = (
         f" The record's own fit gives {number(row.record_level, unit, digits)} "
         f"({_span(row.record_lower, row.record_upper, digits)})."
@@ -75,8 +72,9 @@ def biased(ratio: float | None, what: str, remedy: str) -> list[Doubt]:
     ]
 
 
-def _digits(levels: Frequency) -> int:
-    return digits_to_tell([levels.curve[0].level, levels.curve[-1].level], 3)
+def _digits(levels: Frequency, unit: str) -> int:
+    """Three, and for a level as many as give its centimetres."""
+    return 2 + len(f"{abs(levels.curve[-1].level):.0f}") if unit == "m" else 3
 
 
 def _span(lower: float | None, upper: float | None, digits: int) -> str:
@@ -86,7 +84,7 @@ def _span(lower: float | None, upper: float | None, digits: int) -> str:
 
 
 def _grid(label: str, unit: str, levels: Frequency) -> Grid:
-    digits = _digits(levels)
+    digits = _digits(levels, unit)
     rows = [
         [f"{row.return_period:,g}", number(row.level, digits=digits), _span(*row.interval, digits)]
         + [number(row.record_level, digits=digits), _span(row.record_lower, row.record_upper, digits)]
@@ -116,7 +114,7 @@ def _figure(found: Findings, name: str, label: str, levels: Frequency) -> Figure
 
 
 def _against_record(label: str, unit: str, levels: Frequency) -> list[Doubt]:
-    digits = _digits(levels)
+    digits = _digits(levels, unit)
     return [
         Doubt(
             "synthetic_against_record",

@@ -26,7 +26,7 @@ Simulate = Callable[[Draw], Mapping[str, FloatArray]]
 """The daily series, by name, that synthetic weather gives. It must survive pickling."""
 
 TOLERATED_BIAS = 0.03
-_YEARS_A_BLOCK = 250
+YEARS_A_BLOCK = 250
 _TRIAL_BLOCKS = 4
 # Under the bias that is tolerated by about the error of a trial.
 _BIAS_TO_BALANCE = 0.025
@@ -97,18 +97,23 @@ class Resampling:
 
 
 def run_years(
-    plan: Plan, simulate: Simulate, warm_up_years: int, seed: int, resources: Resources
+    plan: Plan,
+    simulate: Simulate,
+    warm_up_years: int,
+    seed: int,
+    resources: Resources,
+    block_years: int = YEARS_A_BLOCK,
 ) -> Resampling:
     """In blocks that each have their own random numbers and drop their first years."""
     generator, years = _generator(plan, resources), plan.spec.years
-    blocks = list(enumerate(np.diff([*range(0, years, _YEARS_A_BLOCK), years]).tolist()))
+    blocks = list(enumerate(np.diff([*range(0, years, block_years), years]).tolist()))
     total, parts = 0.0, []
     for amount, maxima in resources.workers.map(
         partial(_block, generator, simulate, warm_up_years, seed), blocks
     ):
         total += amount
         parts.append(maxima)
-        resources.progress("Synthetic years", min(len(parts) * _YEARS_A_BLOCK, years), years)
+        resources.progress("Synthetic years", min(len(parts) * block_years, years), years)
     tail = generator.tail
     return Resampling(
         years,
@@ -135,9 +140,7 @@ def _generator(plan: Plan, resources: Resources) -> Generator:
 
 
 def _trial_mean(generator: Generator, index: int) -> float:
-    return float(
-        generator.draw(_YEARS_A_BLOCK, random_stream(0, "trial", index)).of(generator.amounts).mean()
-    )
+    return float(generator.draw(YEARS_A_BLOCK, random_stream(0, "trial", index)).of(generator.amounts).mean())
 
 
 def _block(

@@ -8,7 +8,7 @@ import numpy as np
 from relia_cli.engine.workers import Resources
 from relia_cli.errors import Key
 from relia_cli.hydrology.weather.generator import Draw
-from relia_cli.kinds.gr3.analysis.synthetic import Frequency, Resampling, frequency, run_years
+from relia_cli.kinds.gr3.analysis.synthetic import YEARS_A_BLOCK, Frequency, Resampling, frequency, run_years
 from relia_cli.kinds.gr3.build.synthetic import Plan
 from relia_cli.kinds.lake.build.study import Lake
 from relia_cli.kinds.lake.model import LakeModel
@@ -18,6 +18,8 @@ from relia_cli.typed import inline, internal
 
 # A large lake remembers its starting level for years.
 _WARM_UP_YEARS = 10
+# With a tide every step has its own forcing, which takes memory.
+_TIDAL_BLOCK_YEARS = 40
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,9 @@ class SyntheticLevels:
 def synthetic_levels(
     lake: Lake, plan: Plan, seed: int, confidence: float, resources: Resources
 ) -> SyntheticLevels:
-    years = run_years(plan, partial(_simulate, lake.model, lake.nominal), _WARM_UP_YEARS, seed, resources)
+    block_years = YEARS_A_BLOCK if lake.model.clock.steps_a_day == 1 else _TIDAL_BLOCK_YEARS
+    simulate = partial(_simulate, lake.model, lake.nominal)
+    years = run_years(plan, simulate, _WARM_UP_YEARS, seed, resources, block_years)
     observed = np.full(len(plan.times), np.nan) if lake.observed_m is None else lake.observed_m
     levels = frequency("level_m", years, observed, seed, confidence)
     highest = max(row.level for row in levels.return_levels)

@@ -43,7 +43,7 @@ class _Dated:
         lead = int(np.searchsorted(self.days, days[0]))
         if isinstance(self.series, Runoff):
             return replace(self.series, lead_d=lead)
-        return Daily(self.series.values[lead : lead + len(days)])
+        return replace(self.series, values=self.series.values[lead : lead + len(days)])
 
 
 def read_forcing(
@@ -101,8 +101,10 @@ def _daily_flow(spec: SeriesSpec, context: Context, *, may_be_negative: bool) ->
     table = context.table(spec)
     steps = Steps.of(table, spec.time).daily(_NEEDS_DAYS)
     name = value_column(table, spec.value, time_column(table, spec.time))
-    flows = steps.means(steps.column(name, may_be_negative=may_be_negative))
-    return _Dated(table.file, steps.timeline.times.astype("datetime64[D]"), Daily(flows))
+    fine = steps.column(name, may_be_negative=may_be_negative)
+    flows = steps.means(fine)
+    smoothed_m3 = 3600 * steps.row_h * np.cumsum(fine - np.repeat(flows, steps.rows_a_step)).max()
+    return _Dated(table.file, steps.timeline.times.astype("datetime64[D]"), Daily(flows, smoothed_m3))
 
 
 def _runoff(spec: RunoffInflowSpec, context: Context) -> _Dated:

@@ -28,6 +28,8 @@ from relia_cli.study.quantity import Quantity
 from relia_cli.study.scope import Scope
 from relia_cli.tables.series import Timeline, time_column, timeline, value_column
 
+_MOST_TIDAL_STEPS = 144
+
 
 @dataclass(frozen=True)
 class Lake:
@@ -169,6 +171,12 @@ def _plan(spec: SyntheticSpec, lake: Lake, context: Context) -> Plan:
             "only daily inflows and weather are resampled",
             "Remove the storm, the waves, and any measured sea or outflow.",
             key=("synthetic",),
+        )
+    if model.clock.steps_a_day > _MOST_TIDAL_STEPS:
+        raise InputError(
+            f"with a tide, synthetic years take steps of at least {1440 // _MOST_TIDAL_STEPS} minutes",
+            "Lengthen them.",
+            key=("simulation", "step_min"),
         )
     if daily:
         total = np.sum(

@@ -9,7 +9,7 @@ from relia_cli.doubts import Doubt
 from relia_cli.hydrology.lake.events import Events
 from relia_cli.kinds.lake.model.events import Data, events_of
 from relia_cli.kinds.lake.model.review import doubts_about
-from relia_cli.kinds.lake.model.series import DAY_S, Clock
+from relia_cli.kinds.lake.model.series import DAY_S, Clock, Daily
 from relia_cli.kinds.lake.spec import LakeModelSpec, WaveSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
 from relia_cli.study.faults import Fault, blanked, first_cause, occurring
@@ -50,7 +50,12 @@ class LakeModel:
         if self._solve(event)[1]:
             return ()
         finer = replace(self, clock=self.clock.finer())
-        return doubts_about(self.spec, self.events(event), finer.events(event))
+        smoothed_m3 = sum(
+            self.spec.inflows[name].scale(event)[0] * own.smoothed_m3
+            for name, own in self.data.inflows.items()
+            if isinstance(own, Daily)
+        )
+        return doubts_about(self.spec, self.events(event), finer.events(event), smoothed_m3)
 
     def events(self, inputs: Samples) -> Events:
         return events_of(self.spec, self.data, self.clock, inputs)

@@ -24,7 +24,7 @@ _LAST_PART = 0.1
 _NARROW_BED = 0.1
 
 
-def doubts_about(spec: LakeModelSpec, event: Events, finer: Events) -> list[Doubt]:
+def doubts_about(spec: LakeModelSpec, event: Events, finer: Events, smoothed_m3: float) -> list[Doubt]:
     from relia_cli.hydrology.lake.balance import simulate
 
     run = simulate(event)
@@ -35,6 +35,7 @@ def doubts_about(spec: LakeModelSpec, event: Events, finer: Events) -> list[Doub
         *([] if spec.simulation.continuous else _still_rising(event, levels)),
         *_bed_assumed(event, run),
         *_waves_outside(spec, event),
+        *_smoothed(event, smoothed_m3, run.max_level_m[0], extent),
     ]
 
 
@@ -53,7 +54,7 @@ def _unresolved(spec: LakeModelSpec, event: Events) -> list[Doubt]:
     if np.any(event.tide_amplitude_m):
         lengths["the tide"] = np.ravel(event.tide_period_s)[0] / _STEPS_IN_A_TIDE
     return [
-        Doubt("coarse_step", f"Steps of {event.step_s / 60:g} min are too coarse to follow {name}. {FINER}")
+        Doubt("coarse_step", f"Steps of {event.step_s / 60:.4g} min are too coarse to follow {name}. {FINER}")
         for name, longest in lengths.items()
         if event.step_s > longest
     ]
@@ -61,12 +62,17 @@ def _unresolved(spec: LakeModelSpec, event: Events) -> list[Doubt]:
 
 def _moved(event: Events, run: "Balance", finer: "Balance", extent: float) -> list[Doubt]:
     coarse, fine = (
-        {"max_level_m": own.max_level_m[0], "time_above_d": own.time_above_s[0] / DAY_S}
+        {
+            "highest_lake_level_m": own.max_level_m[0],
+            "time_above_the_alert_level_d": own.time_above_s[0] / DAY_S,
+        }
         for own in (run, finer)
     )
     # The time above a level is counted in whole steps, so a short one is judged against the event.
-    time_scale = max(fine["time_above_d"], _LAST_PART * event.steps * event.step_s / DAY_S)
-    return coarse_step(coarse, fine, {"max_level_m": extent, "time_above_d": time_scale}, FINER)
+    time_scale = max(fine["time_above_the_alert_level_d"], _LAST_PART * event.steps * event.step_s / DAY_S)
+    return coarse_step(
+        coarse, fine, {"highest_lake_level_m": extent, "time_above_the_alert_level_d": time_scale}, FINER
+    )
 
 
 def _still_rising(event: Events, levels: FloatArray) -> list[Doubt]:
@@ -110,3 +116,14 @@ def _waves_outside(spec: LakeModelSpec, event: Events) -> list[Doubt]:
         for name, (centre, _) in _waves(spec, event).items()
         if not 0 <= centre <= end_s
     ]
+
+
+def _smoothed(event: Events, smoothed_m3: float, highest: float, extent: float) -> list[Doubt]:
+    area = np.interp(highest, *event.area_table) if event.area_table else np.ravel(event.area_m2)[0]
+    text = (
+        "The inflow's daily means hide swings within a day that are worth up to "
+        f"{number(smoothed_m3 / area, 'm', 2)} "
+        "of level, so the peaks may be too low. Run the largest floods as events, "
+        "which keep the finer record."
+    )
+    return [Doubt("daily_mean_floods", text)] if smoothed_m3 > TOLERANCE * extent * area else []

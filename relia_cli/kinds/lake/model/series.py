@@ -79,6 +79,8 @@ class Daily:
     """A flow that holds through its day."""
 
     values: FloatArray
+    smoothed_m3: float = 0.0
+    """The most by which a finer record ran ahead of its daily mean."""
 
     def on(self, clock: Clock, inputs: Samples) -> FloatArray:
         return clock.held(self.values)
