@@ -6,16 +6,26 @@
 # The model comes out some 0.15 m under the official levels. It has not been tuned to them.
 kind: lake
 title: IJsselmeer
+about:
+  sources:
+    lake: the winter target is public, and the area weakly sourced
+    sluices: weakly sourced
+    sea: assumed
+    storm: assumed
+    inflows: assumed
+    official_levels: WBI 2017, by HKV
+labels: {river: IJssel peak, regional: regional peak, storm_day: day of the storm, direction: wind direction}
 
 variables:
   river:                    # the year's highest IJssel discharge, m3/s
     dist: table
     values: [400, 686, 1331, 1924, 2319, 2759, 3650]
     exceedance: [0.9643, 0.6321, 0.09516, 0.00995, 0.0009995, 0.0001, 1e-6]
-  regional: {dist: lognormal, mean: 450, sd: 200}
-  surge: {dist: lognormal, mean: 0.55, sd: 0.25}
-  storm_day: {dist: uniform, min: 8, max: 22}
-  direction: {dist: discrete, values: [240, 270, 300, 330], probabilities: [0.4, 0.28, 0.17, 0.15]}
+    source: WBI 2017, by HKV
+  regional: {dist: lognormal, mean: 450, sd: 200, source: assumed}
+  surge: {dist: lognormal, mean: 0.55, sd: 0.25, source: assumed}
+  storm_day: {dist: uniform, min: 8, max: 22, source: assumed}
+  direction: {dist: discrete, values: [240, 270, 300, 330], probabilities: [0.4, 0.28, 0.17, 0.15], source: assumed}
 
 lake: {area_km2: 1133, initial_level_m: -0.3, target_level_m: -0.4}     # m NAP
 simulation: {duration_d: 30, step_min: 30}

@@ -16,12 +16,13 @@ _DAMPINGS = 10.0 ** np.arange(-6, 3)
 def stretched(shares: Any, lowest: Any, highest: Any, is_logarithmic: Any) -> FloatArray:
     """From the unit cube to ranges."""
     ratio = np.where(is_logarithmic, highest, 1) / np.where(is_logarithmic, lowest, 1)
-    return np.where(is_logarithmic, lowest * ratio**shares, lowest + (highest - lowest) * shares)
+    return np.asarray(np.where(is_logarithmic, lowest * ratio**shares, lowest + (highest - lowest) * shares))
 
 
 def squares_of(residuals: FloatArray) -> FloatArray:
     """The sum for each row; infinite where the model is undefined."""
-    return np.nan_to_num(np.einsum("ij,ij->i", residuals, residuals), nan=np.inf, posinf=np.inf)
+    squares: FloatArray = np.einsum("ij,ij->i", residuals, residuals)
+    return np.nan_to_num(squares, nan=np.inf, posinf=np.inf)
 
 
 def descend(residuals: Residuals, start: FloatArray, step: Any, tolerance: float) -> tuple[FloatArray, float]:

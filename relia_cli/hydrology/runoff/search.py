@@ -85,9 +85,10 @@ def polish(
     """Nelder and Mead's search, which gives the best corner. Three more rows are room to work in."""
     count = simplex.shape[1]
     centre, reflected, other = count + 1, count + 2, count + 3
-    is_stale, best = True, np.intp(0)
+    # For a literal 0, numba would compile the helpers twice.
+    is_stale, best = True, int(np.intp(0))
     for _ in range(400 * count):
-        best = worst = np.intp(0)
+        best = worst = int(np.intp(0))
         for corner in range(count + 1):
             if is_stale:
                 values[corner] = loss(simplex[corner], episodes, search)
@@ -111,11 +112,11 @@ def polish(
         is_stale = not reached < values[worst]
         values[worst] = reached
         _move(simplex, best, worst, -1 if is_stale else tried)
-    return int(best)
+    return best
 
 
 @_helper
-def _reflect(simplex: FloatArray, worst: np.intp) -> float:
+def _reflect(simplex: FloatArray, worst: int) -> float:
     """Puts the centre of the other corners and the worst one's reflection after the corners, and gives
     the simplex's extent.
     """
@@ -131,7 +132,7 @@ def _reflect(simplex: FloatArray, worst: np.intp) -> float:
 
 
 @_helper
-def _move(simplex: FloatArray, best: np.intp, worst: np.intp, better: int) -> None:
+def _move(simplex: FloatArray, best: int, worst: int, better: int) -> None:
     """The worst corner goes to the row `better`; for -1 all shrink towards the best."""
     for axis in range(simplex.shape[1]):
         if better >= 0:

@@ -47,7 +47,7 @@ def calibrate_with_snow(
             np.concatenate([own.simulate(model, row[:count]) for own in episodes_at(*row[count:])])
             for row in rows
         ]
-        return np.array([flow[is_seen] for flow in flows]) - observed
+        return np.asarray(np.array([flow[is_seen] for flow in flows]) - observed)
 
     def errors(points: FloatArray) -> FloatArray:
         return errors_of(values(points))

@@ -10,7 +10,7 @@ Days = NDArray[np.datetime64]
 
 def day_of_year(times: Days) -> NDArray[np.int64]:
     """1 on 1 January."""
-    return (times.astype("datetime64[D]") - times.astype("datetime64[Y]")).astype(np.int64) + 1
+    return np.asarray(times.astype("datetime64[D]") - times.astype("datetime64[Y]"), np.int64) + 1
 
 
 def synthetic_day_of_year(times: Days) -> NDArray[np.int64]:

@@ -54,7 +54,7 @@ def _nearest(keys: NDArray[np.int32], rows: int, least: NDArray[np.int32], rank:
         found = _TAKEN
         for column in range(len(least)):
             found = min(found, np.int32(least[column] & -COLUMNS | column))
-        place = own = found & (COLUMNS - 1)
+        place = own = int(found) & (COLUMNS - 1)
         first = second = _TAKEN
         for row in range(rows):
             key = keys[np.uint64(row * COLUMNS + own)]

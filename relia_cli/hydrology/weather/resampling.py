@@ -111,7 +111,7 @@ class Resampler:
         candidates[:, : len(own)] = *self.recorded[:, own], self.wetness[own] * per_memory, self.weights[own]
         odds = np.cumsum(1 / np.arange(1, self.neighbours + 1))
         ranks = np.searchsorted(odds, odds[-1] * rng.random(count)) + 1
-        days = own[rng.integers(*windows[0])] + np.arange(-memory, count)
+        days: Indices = own[rng.integers(*windows[0])] + np.arange(-memory, count)
         distances = np.empty(np.diff(windows).max() + COLUMNS, np.float32)
         keys, least = distances.view(np.int32), np.empty(COLUMNS, np.int32)
         walk(

@@ -67,7 +67,7 @@ def read_record(spec: RunoffSpec, context: Context) -> Record:
     with problems.gather():
         weather = read_weather(spec, latitude, steps, context)
     with problems.gather():
-        flow = _flow(spec, steps, context)
+        flow = _flow(spec, steps)
     problems.raise_any()
     to_m3s = spec.catchment.area_km2 / (3.6 * steps.step_h)
     peak = float(np.nanmax(flow, initial=0)) if steps.rows_a_step > 1 else None
@@ -77,18 +77,12 @@ def read_record(spec: RunoffSpec, context: Context) -> Record:
     return record
 
 
-def _flow(spec: RunoffSpec, steps: Steps, context: Context) -> FloatArray:
+def _flow(spec: RunoffSpec, steps: Steps) -> FloatArray:
     name, table = spec.data.discharge_m3s, steps.table
     is_only_simulated = spec.parameters and not (spec.periods or getattr(spec, "events", None))
-    if is_only_simulated and name == "discharge_m3s" and not table.find(name):
+    if is_only_simulated and name == "discharge_m3s" and not table.has(name):
         return np.full(len(steps.rows.rows), np.nan)
-    flow = steps.column(name, may_have_gaps=True)
-    if len(gaps := np.flatnonzero(np.isnan(flow))):
-        context.warnings.append(
-            f"{table.file}: the flow is missing in {len(gaps):,} of {len(flow):,} rows, first on line "
-            f"{table.line(steps.rows.rows[gaps[0]])}. The scores skip those."
-        )
-    return flow
+    return steps.column(name, "m3/s", area_km2=spec.catchment.area_km2, may_have_gaps=True)
 
 
 def _out_of_balance(record: Record) -> list[Doubt]:

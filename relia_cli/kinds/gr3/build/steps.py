@@ -75,9 +75,19 @@ class Steps:
             self.table, replace(self.rows, times=times[whole], rows=self.rows.rows[whole]), self.row_h, count
         )
 
-    def column(self, name: str, *, may_have_gaps: bool = False, may_be_negative: bool = False) -> FloatArray:
+    def column(
+        self,
+        name: str,
+        unit: str,
+        *,
+        area_km2: float | None = None,
+        may_have_gaps: bool = False,
+        may_be_negative: bool = False,
+    ) -> FloatArray:
         """The value of each row."""
-        values = self.table.numbers(name, missing="allow")[self.rows.rows]
+        values = self.table.numbers(
+            name, unit, missing="warn" if may_have_gaps else "allow", area_km2=area_km2, step_h=self.row_h
+        )[self.rows.rows]
         is_wrong = (np.isnan(values) & (not may_have_gaps)) | ((values < 0) & (not may_be_negative))
         if is_wrong.any():
             row = int(is_wrong.argmax())

@@ -16,6 +16,7 @@ from relia_cli.kinds.gr3.build.steps import Steps
 from relia_cli.kinds.gr3.spec import SnowSpec, WeatherSpec
 from relia_cli.model import FloatArray
 from relia_cli.study.context import Context
+from relia_cli.tables.units import TEMPERATURE
 
 _USUAL_MM_A_YEAR = {"rain": (60, 13_000), "potential evaporation": (80, 3_500)}
 _AIR_C = (-90, 60)
@@ -53,7 +54,7 @@ def read_weather(spec: WeatherSpec, latitude: float | None, steps: Steps, contex
     data, table, problems = spec.data, steps.table, Problems()
     is_computed = _from_temperature(spec, steps, latitude)
     with problems.gather():
-        rain = steps.sums(steps.column(data.rain_mm))
+        rain = steps.sums(steps.column(data.rain_mm, "mm"))
     with problems.gather():
         if not is_computed and not table.find(data.pet_mm) and table.find(data.temp_c):
             raise table.fault(
@@ -61,9 +62,14 @@ def read_weather(spec: WeatherSpec, latitude: float | None, steps: Steps, contex
                 f"there is no column {data.pet_mm}",
                 "Name it with data.pet_mm, or give catchment.latitude_deg to take it from the temperature.",
             )
-        measured = None if is_computed else steps.sums(steps.column(data.pet_mm))
+        measured = None if is_computed else steps.sums(steps.column(data.pet_mm, "mm"))
     with problems.gather():
-        temperature = _temperature(spec, steps, is_needed=is_computed or bool(spec.snow))
+        is_needed = is_computed or bool(spec.snow)
+        temperature = (
+            _temperature(steps, data.temp_c, is_needed)
+            if is_needed or data.temp_c != "temp_c"
+            else _if_readable(steps, "temp_c")
+        )
     problems.raise_any()
     if latitude is not None and temperature is not None and is_computed:
         context.doubts += _fit_of(latitude, steps, temperature)
@@ -78,11 +84,9 @@ def read_weather(spec: WeatherSpec, latitude: float | None, steps: Steps, contex
         )
         context.doubts.append(Doubt("unused_input", text))
     context.doubts += _implausible(rain, evaporation, steps.step_h)
-    snow = None
-    if temperature is not None and spec.snow:
-        snow = _snow(spec.snow, rain, temperature, context)
-    elif temperature is not None:
-        _tell_of_snow(rain, temperature, context)
+    snow = _snow(spec.snow, rain, temperature, context) if spec.snow and temperature is not None else None
+    if not spec.snow:
+        _tell_of_snow(rain, _other_temperatures(steps) if temperature is None else [temperature], context)
     if temperature is not None and np.isnan(temperature).any():
         context.warnings.append("The temperature has gaps, and is not used.")
         temperature = None
@@ -90,28 +94,35 @@ def read_weather(spec: WeatherSpec, latitude: float | None, steps: Steps, contex
 
 
 def _from_temperature(spec: WeatherSpec, steps: Steps, latitude: float | None) -> bool:
-    return latitude is not None and spec.data.pet_mm == "pet_mm" and not steps.table.find("pet_mm")
+    return latitude is not None and spec.data.pet_mm == "pet_mm" and not steps.table.has("pet_mm")
 
 
-def _temperature(spec: WeatherSpec, steps: Steps, *, is_needed: bool) -> FloatArray | None:
-    name = spec.data.temp_c
+def _temperature(steps: Steps, name: str, is_needed: bool) -> FloatArray:
+    values = steps.column(name, "°C", may_have_gaps=not is_needed, may_be_negative=True)
+    if len(odd := np.flatnonzero((values < _AIR_C[0]) | (values > _AIR_C[1]))):
+        raise steps.table.fault(
+            steps.rows.rows[odd[0]],
+            f"{name} is {values[odd[0]]:g}, which no air reaches in °C",
+            "State its unit with data.units, or list that code under data.missing.",
+        )
+    return steps.means(values)
 
-    def read() -> FloatArray:
-        values = steps.column(name, may_have_gaps=not is_needed, may_be_negative=True)
-        if len(odd := np.flatnonzero((values < _AIR_C[0]) | (values > _AIR_C[1]))):
-            raise steps.table.fault(
-                steps.rows.rows[odd[0]],
-                f"{name} is {values[odd[0]]:g}, which no air reaches in °C",
-                "State its unit with data.units, or list that code under data.missing.",
-            )
-        return steps.means(values)
 
-    if is_needed or name != "temp_c":
-        return read()
-    # A column that nothing needs must not stop the study.
+def _if_readable(steps: Steps, name: str) -> FloatArray | None:
+    """A column that nothing needs must not stop the study."""
     with suppress(InputError):
-        return read()
+        return _temperature(steps, name, is_needed=False)
     return None
+
+
+def _other_temperatures(steps: Steps) -> list[FloatArray]:
+    """Such as the day's lowest and highest."""
+    names = [
+        name
+        for name in steps.table.names
+        if (unit := steps.table.unit(name)) and unit.dimension == TEMPERATURE
+    ]
+    return [values for name in names if (values := _if_readable(steps, name)) is not None]
 
 
 def _fit_of(latitude: float, steps: Steps, temperature: FloatArray) -> list[Doubt]:
@@ -151,7 +162,10 @@ def _snow(spec: SnowSpec, rain: FloatArray, temperature: FloatArray, context: Co
     return snow
 
 
-def _tell_of_snow(rain: FloatArray, temperature: FloatArray, context: Context) -> None:
+def _tell_of_snow(rain: FloatArray, temperatures: list[FloatArray], context: Context) -> None:
+    if not temperatures:
+        return
+    temperature = np.mean(temperatures, axis=0)
     share = np.nansum(solid_share(temperature) * rain) / (rain[~np.isnan(temperature)].sum() or 1)
     text = (
         f"By the record's temperature {percent(share)} of the precipitation is snow, "

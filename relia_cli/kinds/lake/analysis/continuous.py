@@ -57,6 +57,8 @@ class ContinuousRun:
     simulation: Simulation
     """The run through the whole record."""
     days: Days = internal()
+    periods: dict[str, Days] = internal()
+    """The first and the last day of each."""
     level_m: FloatArray = internal()
     observed_m: FloatArray | None = internal()
     inflow_m3s: FloatArray = internal()
@@ -87,6 +89,7 @@ def score_run(lake: Lake, course: Course, fitted: Fitted | None, confidence: flo
         validation=scored.get("validation"),
         simulation=Simulation(levels.max(), levels.min(), scored.get("whole")),
         days=days,
+        periods={period.role: days[[period.first, period.last]] for period in lake.periods},
         level_m=levels,
         observed_m=observed,
         inflow_m3s=course.inflow_m3s.reshape(-1, count).mean(axis=1),

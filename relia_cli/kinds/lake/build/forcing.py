@@ -21,7 +21,7 @@ from relia_cli.kinds.lake.spec import LakeModelSpec, RunoffInflowSpec
 from relia_cli.study.context import Context
 from relia_cli.study.curves import SeriesSpec
 from relia_cli.study.spec import MAX_TIME_STEPS
-from relia_cli.tables.series import time_column, value_column
+from relia_cli.tables.series import series_of
 
 Inflows = dict[str, Series | Daily | Runoff]
 Measured = list[tuple[str, Series | Daily]]
@@ -98,13 +98,12 @@ def _read_days(sources: Mapping[Key, SeriesSpec | RunoffInflowSpec], context: Co
 
 
 def _daily_flow(spec: SeriesSpec, context: Context, *, may_be_negative: bool) -> _Dated:
-    table = context.table(spec)
-    steps = Steps.of(table, spec.time).daily(_NEEDS_DAYS)
-    name = value_column(table, spec.value, time_column(table, spec.time))
-    fine = steps.column(name, may_be_negative=may_be_negative)
+    series = series_of(context.table(spec), spec.time, spec.value)
+    steps = Steps.of(series.table, series.time).daily(_NEEDS_DAYS)
+    fine = steps.column(series.value, "m3/s", may_be_negative=may_be_negative)
     flows = steps.means(fine)
     smoothed_m3 = 3600 * steps.row_h * np.cumsum(fine - np.repeat(flows, steps.rows_a_step)).max()
-    return _Dated(table.file, steps.timeline.times.astype("datetime64[D]"), Daily(flows, smoothed_m3))
+    return _Dated(steps.table.file, steps.timeline.times.astype("datetime64[D]"), Daily(flows, smoothed_m3))
 
 
 def _runoff(spec: RunoffInflowSpec, context: Context) -> _Dated:

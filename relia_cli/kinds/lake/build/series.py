@@ -24,7 +24,7 @@ class SeriesReader:
     lengths_d: dict[str, float] = field(default_factory=dict)
 
     def read(self, spec: SeriesSpec, unit: str) -> Series:
-        hours, values, start = spec.read(self.context)
+        hours, values, start = spec.read(self.context, unit)
         if start is not None:
             self.starts.append(start)
             hours = hours + (start - self.starts[0]) / np.timedelta64(1, "h")

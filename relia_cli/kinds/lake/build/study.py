@@ -26,7 +26,7 @@ from relia_cli.study.faults import refuse
 from relia_cli.study.guard import Guarded
 from relia_cli.study.quantity import Quantity
 from relia_cli.study.scope import Scope
-from relia_cli.tables.series import Timeline, time_column, timeline, value_column
+from relia_cli.tables.series import Timeline, series_of, timeline
 
 _MOST_TIDAL_STEPS = 144
 
@@ -134,11 +134,12 @@ def _extremes(spec: ObservedSpec, context: Context) -> Record:
 
 def _daily_levels(spec: ObservedSpec, days: Days, context: Context) -> FloatArray:
     """The first reading of each day, since the model's level is that at the day's start."""
-    table = context.table(spec)
-    if (time := time_column(table, spec.time)) is None:
+    series = series_of(context.table(spec), spec.time, spec.value)
+    table, time = series.table, series.time
+    if time is None:
         raise table.fault(None, "the levels need a column of dates", "Name it with the key time.")
     ordered = timeline(table, time)
-    values = table.numbers(value_column(table, spec.value, time))[ordered.rows]
+    values = table.numbers(series.value, "m")[ordered.rows]
     places = (ordered.times.astype("datetime64[D]") - days[0]).astype(np.int64)
     is_used = ~np.isnan(values) & (places >= 0) & (places < len(days))
     if not is_used.any():

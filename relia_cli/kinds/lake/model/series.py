@@ -37,7 +37,7 @@ class Clock:
     @property
     def days(self) -> Days:
         """Of a continuous run."""
-        return np.asarray(self.start) + np.arange(self.steps // self.steps_a_day).astype("timedelta64[D]")
+        return np.asarray(np.asarray(self.start) + np.arange(self.steps // self.steps_a_day))
 
     @property
     def day_of_step(self) -> Indices:

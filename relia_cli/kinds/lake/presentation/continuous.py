@@ -133,14 +133,19 @@ def present_run(run: ContinuousRun, labels: Labels, *, tells_of_maxima: bool) ->
         *(Layer("line", "levels", "time", name, "observed", style="strong") for name in observed),
         Layer("line", "levels", "time", "level_m", "modelled"),
     )
+    caption = " ".join(
+        f"The {role} period runs from {first} to {last}." for role, (first, last) in run.periods.items()
+    )
     title = "Observed and modelled levels" if observed else "Modelled levels"
-    found.figures.append(Figure("levels", title, Axis("time"), Axis("lake level", "m"), layers))
+    found.figures.append(
+        Figure("levels", title, Axis("time"), Axis("lake level", "m"), layers, caption=caption)
+    )
     return found
 
 
 def _score_grid(periods: dict[str, LevelScores | None]) -> Grid:
     scored = {role: own for role, own in periods.items() if own}
-    rows = {
+    rows: dict[str, list[float | None]] = {
         "error of the daily levels (m)": [own.rmse_m for own in scored.values()],
         "the same of the mean season (m)": [own.baseline_rmse_m for own in scored.values()],
         "NSE of the daily levels": [own.nse for own in scored.values()],
