@@ -14,6 +14,10 @@ _UNITS = {
     "m2s": "m²/s",
     "ms": "m/s",
     "deg": "°",
+    "mm_d": "mm/d",
+    "mm_per_c": "mm/°C",
+    "c_per_km": "°C/km",
+    "mm_per_year": "mm/year",
     **{unit: unit for unit in ("km", "m", "cm", "mm", "years", "d", "h", "min", "s")},
 }
 _LAWS = {

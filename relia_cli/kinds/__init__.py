@@ -1,7 +1,7 @@
 """The kinds of study. Each is a package whose `solver` module has `STUDY`, `RESULTS` and `prepare`."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol, cast, runtime_checkable
 
@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from relia_cli.display import Labels
     from relia_cli.doubts import Doubt
     from relia_cli.engine.workers import Resources
-    from relia_cli.model import Model, Samples
+    from relia_cli.model import FloatArray, Model, Samples
     from relia_cli.result import Findings
     from relia_cli.study.context import Context
     from relia_cli.study.scope import Scope
@@ -27,6 +27,7 @@ class Solver(Protocol):
         """Read the data and check all that can be checked without solving."""
 
 
+@runtime_checkable
 class StepSolver(Protocol):
     """What a chain takes from the solver of a kind that has a model."""
 
@@ -34,6 +35,30 @@ class StepSolver(Protocol):
 
     def describe_step(self, model: Any, event: "Samples", labels: "Labels") -> "Findings":
         """The step's method and limits, and its main figure in one event."""
+
+
+class SourceSolver(Protocol):
+    """A kind whose findings have a `frequency_curve`, from which a chain draws the flood of the year."""
+
+    def prepare_source(
+        self, spec: Any, context: "Context"
+    ) -> Callable[[int, float, "Resources"], "Findings"]:
+        """Reads the data, and gives a function of the seed, the confidence and the resources."""
+
+
+@runtime_checkable
+class ConcludingStep(Protocol):
+    def conclude_step(
+        self,
+        model: Any,
+        inputs: "Samples | None",
+        outputs: "Mapping[str, FloatArray] | None",
+        nominal: Mapping[str, float],
+        uncertain: Mapping[str, list[str]],
+        confidence: float,
+        labels: "Labels",
+    ) -> "Findings":
+        """The step's verdict, from its outputs in the nominal run and in the samples of `uncertainty`."""
 
 
 @runtime_checkable
@@ -52,9 +77,6 @@ class Kind:
 
     def solver(self) -> Solver:
         return cast(Solver, importlib.import_module(f"relia_cli.kinds.{self.name}.solver"))
-
-    def step_solver(self) -> StepSolver:
-        return cast(StepSolver, self.solver())
 
 
 KINDS = {

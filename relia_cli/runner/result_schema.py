@@ -90,6 +90,8 @@ def schema_of(hint: Any, is_described: bool) -> Schema:
         return {"enum": list(arguments)}
     if origin in (Union, UnionType):
         return _either(schema_of(option, is_described) for option in arguments)
+    if hint is Any:
+        return {}
     if origin is None:
         return {"type": _SCALARS[hint]}
     if issubclass(origin, Mapping):

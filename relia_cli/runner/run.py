@@ -213,6 +213,7 @@ def _prepare(source: Source, context: Context) -> Prepared:
             with problems.gather():
                 check_sources(study, entries)
             solve = solver.prepare(study, context)
+            context.note_unused()
         problems.raise_any()
     # A slip of unit comes first, since it may be the cause of other doubts.
     context.doubts[:0] = unusual_values(entries, context.nominals)

@@ -1,21 +1,30 @@
 """From the steps of a study to its chain."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import cast
 
 from relia_cli.errors import InputError, Problems, suggest, under
-from relia_cli.kinds import KINDS
+from relia_cli.kinds import KINDS, StepSolver
 from relia_cli.kinds.custom.external import command_step, python_step
-from relia_cli.kinds.custom.model.chain import Chain, Formulas, Step
+from relia_cli.kinds.custom.model.chain import Chain, Step
 from relia_cli.kinds.custom.model.mean import USUAL_RUNS, MeanOver
-from relia_cli.kinds.custom.spec import CustomStudy, StepSpec
+from relia_cli.kinds.custom.model.steps import Flood, Formulas
+from relia_cli.kinds.custom.spec import CustomStudy, FloodStepSpec, StepSpec
 from relia_cli.model import Model
-from relia_cli.probability.distributions import Law
+from relia_cli.probability.distributions import Law, make_law
 from relia_cli.probability.joint import Joint, parents
 from relia_cli.study.scope import Scope, check_names
+from relia_cli.study.table_law import TableEnds
+
+Curve = tuple[Sequence[float], Sequence[float]]
+"""Rising floods, and the yearly chance of exceeding each."""
+_ANY_CURVE = [10.0, 1000.0], [1.0, 1e-7]
+"""Lets the later steps be checked before the synthetic years have run."""
 
 
-def build_chain(study: CustomStudy, scope: Scope) -> Chain:
+def build_chain(study: CustomStudy, curves: Mapping[int, Curve], scope: Scope) -> Chain:
+    """`curves` are those of the steps that are sources of floods, by their place, once they have run."""
     problems, steps = Problems(), list[Step]()
     own_names = {
         *study.variables,
@@ -25,7 +34,9 @@ def build_chain(study: CustomStudy, scope: Scope) -> Chain:
         # Also known after a fault, so that later steps are not blamed for it.
         outputs = [_prefix(spec) + name for name in _named_outputs(spec)]
         with problems.gather("steps", index, spec.type):
-            step = _build_step(spec, scope.section(("steps", index, spec.type), _prefix(spec)))
+            step = _build_step(
+                spec, scope.section(("steps", index, spec.type), _prefix(spec)), curves.get(index)
+            )
             if not outputs:
                 hidden = [name for name in step.names.values() if name in own_names]
                 scope.context.warnings += [
@@ -59,7 +70,7 @@ def _averaged(study: CustomStudy, steps: Sequence[Step], variable: str, joint: J
         raise InputError(f"{variable} is no variable with a distribution", suggest(variable, joint.random))
     law, step = joint.random[variable].law, steps[-1]
     tied = [name for first, second, _ in study.correlations for name in (first, second)]
-    tied += [name for copula in getattr(study, "copulas", ()) for name in copula.variables]
+    tied += [name for copula in study.copulas for name in copula.variables]
     tied += joint.sources(*(name for item in joint.random.values() for name in parents(item)))
     if variable in tied or not isinstance(law, Law) or joint.random[variable].is_seed:
         raise InputError(
@@ -67,10 +78,9 @@ def _averaged(study: CustomStudy, steps: Sequence[Step], variable: str, joint: J
             "Take the mean over an independent variable, and derive the others from it by formulas.",
         )
     chain = Chain(tuple(steps)).only(step.names.values())
-    uses = tuple(dict.fromkeys(name for own in chain.steps for name in own.uses if name in joint.variables))
-    if variable not in joint.sources(*uses):
+    if variable not in joint.sources(*(name for own in chain.steps for name in own.uses)):
         raise InputError(f"this step does not depend on {variable}", "Name a variable that it uses.")
-    return replace(step, model=MeanOver(chain, variable, law, joint), uses=uses)
+    return replace(step, model=MeanOver(chain, variable, law, joint), is_mean=True)
 
 
 def _prefix(spec: StepSpec) -> str:
@@ -83,9 +93,9 @@ def _named_outputs(spec: StepSpec) -> list[str]:
     return external.outputs if external else list(spec.formulas or {})
 
 
-def _build_step(spec: StepSpec, scope: Scope) -> Step:
+def _build_step(spec: StepSpec, scope: Scope, curve: Curve | None) -> Step:
     before, external = set(scope.variables), spec.python or spec.command
-    model = _build_model(spec, scope)
+    model = _flood(spec.gr3, scope, curve) if spec.gr3 else _build_model(spec, scope)
     for name in external.inputs if external else ():
         if name not in scope.names:
             raise InputError(
@@ -102,13 +112,22 @@ def _build_step(spec: StepSpec, scope: Scope) -> Step:
     return Step(model, names, spec.type, tuple(uses), spec.name or "", scope.context.labels(spec.name or ""))
 
 
+def _flood(spec: FloodStepSpec, scope: Scope, curve: Curve | None) -> Model:
+    """The daily flood is a variable with the curve as its law, and the step gives its peak."""
+    values, chances = curve or _ANY_CURVE
+    daily = scope.add_random("daily_flood_m3s", make_law("table", values=values, exceedance=chances))
+    scope.tables[daily] = TableEnds("The synthetic years' curve", chances[0], chances[-1])
+    scope.context.labels.own[daily] = "highest daily flow of the year"
+    return scope.guard(Flood(daily, scope.bind(spec).peak_factor))
+
+
 def _build_model(spec: StepSpec, scope: Scope) -> Model:
     if spec.python:
         return python_step(spec.python, scope.context)
     if spec.command:
         return command_step(spec.command, scope.context)
     if spec.type in KINDS:
-        return KINDS[spec.type].step_solver().build_model(getattr(spec, spec.type), scope)
+        return cast(StepSolver, KINDS[spec.type].solver()).build_model(getattr(spec, spec.type), scope)
     known = scope.names
     for name, formula in (spec.formulas or {}).items():
         with under(name):

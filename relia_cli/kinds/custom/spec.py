@@ -4,11 +4,25 @@ from pydantic import BeforeValidator, model_validator
 
 from relia_cli.kinds.acb.spec import AcbModelSpec
 from relia_cli.kinds.breach.spec import BreachModelSpec
+from relia_cli.kinds.gr3.spec import FloodSourceSpec
 from relia_cli.kinds.lake.spec import LakeModelSpec
 from relia_cli.questions.spec import ModelStudy
-from relia_cli.study.spec import Count, Expression, Invalid, Name, Number, OneOrMore, Spec, Text, key, one_of
+from relia_cli.study.quantity import Positive
+from relia_cli.study.spec import (
+    Count,
+    Expression,
+    Invalid,
+    Name,
+    Number,
+    OneOrMore,
+    Spec,
+    Text,
+    Usual,
+    key,
+    one_of,
+)
 
-STEP_TYPES = ("formulas", "python", "command", "breach", "acb", "lake")
+STEP_TYPES = ("formulas", "python", "command", "gr3", "breach", "acb", "lake")
 _SAME_NAMES = BeforeValidator(
     lambda value: {str(name): name for name in value} if isinstance(value, list) else value
 )
@@ -50,6 +64,15 @@ class CommandSpec(_ExternalSpec):
         return self
 
 
+class FloodStepSpec(FloodSourceSpec):
+    peak_factor: Positive | None = key(
+        "A flood's peak over its highest daily mean; 1 if left out.",
+        None,
+        label="peak over daily mean",
+        usual=Usual(1, 10, too_low="A peak is never below the day's mean."),
+    )
+
+
 class StepSpec(Spec):
     name: Name | None = key("Prefixes the step's outputs.", None)
     mean_over: Name | None = key(
@@ -58,6 +81,7 @@ class StepSpec(Spec):
     formulas: dict[Name, Expression] | None = key("Outputs by formula, in order.", None, min_length=1)
     python: PythonSpec | None = key("A Python function; needs --allow-exec.", None)
     command: CommandSpec | None = key("An external program; needs --allow-exec.", None)
+    gr3: FloodStepSpec | None = key("The flood of the year, from synthetic years of weather.", None)
     breach: BreachModelSpec | None = key("A dam breach.", None)
     acb: AcbModelSpec | None = key("A cost-benefit analysis.", None)
     lake: LakeModelSpec | None = key("A lake's water balance.", None)
@@ -77,3 +101,10 @@ class CustomStudy(ModelStudy):
     steps: list[StepSpec] = key(
         "Run in order; each can use the variables and every earlier output.", [], max_length=500
     )
+
+    @model_validator(mode="after")
+    def _has_work(self) -> Self:
+        if not (self.steps or self.reliability or self.exceedance or self.uncertainty or self.sensitivity):
+            questions = "reliability, exceedance, uncertainty, sensitivity"
+            raise Invalid("the study has nothing to compute", f"Add steps, or a question: {questions}.")
+        return self

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from relia_cli.display import unit_of
 from relia_cli.errors import InputError, Problems, suggest, under
 from relia_cli.kinds.forecast.spec import ErrorSpec, ForecastStudy
 from relia_cli.model import FloatArray
@@ -76,7 +75,13 @@ def _column(table: DataTable, given: str | None, role: str) -> str:
 def _from_pairs(spec: ErrorSpec, fraction: float, context: Context) -> Error:
     table = context.table(spec)
     names = _column(table, spec.observed, "observed"), _column(table, spec.forecast, "forecast")
-    pairs = np.array([table.numbers(name) for name in names])
+    units = [table.unit(name) for name in names]
+    unit = units[0] or units[1]
+    if unit and None in units:
+        context.warnings.append(
+            f"{table.file}: {names[units.index(None)]} states no unit, and is taken in {unit.symbol} too."
+        )
+    pairs = np.array([table.numbers(name, unit) for name in names])
     observed, forecast = pairs[:, ~np.isnan(pairs).any(axis=0)]
     if len(observed) < FEWEST_PAIRS:
         raise table.fault(
@@ -95,7 +100,7 @@ def _from_pairs(spec: ErrorSpec, fraction: float, context: Context) -> Error:
         float(errors.std(ddof=1)),
         spec.threshold or fraction * observed_sd,
         observed_sd,
-        unit_of(names[0]),
+        unit.symbol if unit else spec.unit,
         spec.file,
         pairs,
     )

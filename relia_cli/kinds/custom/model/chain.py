@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relia_cli.display import label_of, unit_of
+from relia_cli.display import label_of
 from relia_cli.doubts import Doubt, about
 from relia_cli.model import (
     BLOCK_SIZE,
@@ -18,28 +18,6 @@ from relia_cli.model import (
     only,
     review,
 )
-from relia_cli.probability.formula import Formula
-
-
-@dataclass(frozen=True)
-class Formulas:
-    formulas: Mapping[str, Formula]
-    block_size: int = BLOCK_SIZE
-
-    @property
-    def outputs(self) -> tuple[Output, ...]:
-        """The last first, since the earlier ones lead up to it."""
-        *earlier, last = self.formulas
-        return tuple(Output(name, unit_of(name)) for name in (last, *earlier))
-
-    def evaluate(self, inputs: Samples) -> Mapping[str, FloatArray]:
-        values: dict[str, FloatArray] = {}
-        for name, formula in self.formulas.items():
-            values[name] = formula(inputs.with_columns(values))
-        return values
-
-    def explain(self, inputs: Samples) -> None:
-        return None
 
 
 @dataclass(frozen=True)
@@ -52,6 +30,7 @@ class Step:
     """The variables and earlier outputs that it reads."""
     name: str = ""
     label: str = ""
+    is_mean: bool = False
 
     @property
     def is_external(self) -> bool:
@@ -63,7 +42,7 @@ class Step:
     def run(self, known: Samples) -> dict[str, FloatArray]:
         """The user's code never sees an undefined input."""
         is_defined = np.ones(known.size, dtype=bool)
-        for name in self.uses if self.is_external else ():
+        for name in self.uses if self.is_external and not self.is_mean else ():
             is_defined &= ~np.isnan(known[name])
         found = evaluate_where(self.model, known, is_defined)
         return {name: found[own] for own, name in self.names.items()}
@@ -105,7 +84,8 @@ class Chain:
         for step in reversed(self.steps):
             if wanted.intersection(step.names.values()):
                 steps.insert(0, step.only(wanted))
-                wanted.update(step.uses)
+                # A mean runs the earlier steps itself.
+                wanted.update(() if step.is_mean else step.uses)
         return Chain(tuple(steps))
 
     def review(self, event: Samples) -> Sequence[Doubt]:
