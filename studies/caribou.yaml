@@ -4,6 +4,8 @@
 # For three dams at once: relia run caribou.yaml --each data/dams.csv
 kind: breach
 title: Caribou dam
+about:
+  sources: {dam: Bennani 2016, reservoir.volume_hm3: Bennani 2016, reservoir.curve: assumed, breach: assumed}
 
 dam: {height_m: 1}
 reservoir:

@@ -20,7 +20,7 @@ _NUMBERS = (
     *("a", "b", "c", "crest", "height", "volume", "width", "side_slope", "formation"),
     *("bottom_coefficient", "side_coefficient", "pipe_level", "trigger", "trigger_volume"),
     *("inflow_scale", "spillway_level", "spillway_capacity", "crest_length", "overflow_coefficient"),
-    *("duration", "horizon", "step", "tolerance", "undrowned_share"),
+    *("duration", "horizon", "step", "tolerance", "undrowned_share", "per_known_volume", "known_rise"),
 )
 # The curve starts at point 0, and each table ends where the next starts.
 _PLACES = ("inflow", "spillway", "tailwater", "end")
@@ -47,7 +47,12 @@ def along(point: Any, x: float) -> float:
 def level_of(dam: Any, points: Any, volume: float) -> float:
     volume_hm3 = max(volume * 1e-6, 0.0)
     if dam.law == POWER:
-        return float(dam.a * volume_hm3**dam.b + dam.c)
+        # Most calls are for nearly the volume of the last, where a series is as exact and far quicker.
+        x, b = volume * dam.per_known_volume - 1, dam.b
+        if not abs(x) < 0.01:
+            x, dam.per_known_volume, dam.known_rise = 0.0, 1 / max(volume, 1e-300), dam.a * volume_hm3**b
+        series = 1 + b * x * (1 + (b - 1) / 2 * x * (1 + (b - 2) * (1 / 3) * x * (1 + (b - 3) / 4 * x)))
+        return float(dam.known_rise * series + dam.c)
     if dam.law == LOGARITHMIC:
         return float(dam.a * math.log(max(volume_hm3, 1e-300)) + dam.c)
     if dam.law == TABLE:

@@ -26,18 +26,15 @@ _calls = itertools.count()
 def run(dams: Dams, tolerance: float, *, traced: bool = False, **settings: float) -> tuple[Any, FloatArray]:
     """A record of `OUTCOME` for each variant, and if traced their knots. `settings` are fields of `DAM`."""
     points, places = _points(dams)
-    records, room = (
-        _records(dams, tolerance=tolerance, **places, **settings),
-        traced * _KNOTS_FOR_EACH * dams.size,
-    )
+    room = traced * _KNOTS_FOR_EACH * dams.size
     while True:
-        knots = np.empty((room, 4))
+        records, knots = _records(dams, tolerance=tolerance, **places, **settings), np.empty((room, 4))
         outcomes = _solve("explicit" if dams.is_explicit else "accurate", records, points, knots)
         if not traced:
             return outcomes, knots
         if (needed := outcomes["knots"][-1]) <= room:
             return outcomes, knots[:needed]
-        room, records["undrowned_share"] = needed, 1.0
+        room = needed
 
 
 def _solve(scheme: str, records: Any, points: Any, knots: FloatArray) -> Any:
@@ -86,6 +83,8 @@ def _records(dams: Dams, **settings: float) -> Any:
         "horizon": dams.duration_s,
         "step": dams.step_s,
         "undrowned_share": 1.0,
+        "per_known_volume": 0.0,
+        "known_rise": 0.0,
         "law": get_args(CurveLaw).index(dams.curve.law),
         "growth": get_args(Growth).index(dams.growth),
         "is_sine": dams.is_sine,
