@@ -3,7 +3,7 @@ import numpy as np
 from relia_cli.hydrology.breach.simulation import simulate
 from relia_cli.kinds.breach.build import build_model
 from relia_cli.kinds.breach.spec import BreachStudy
-from tests.benchmarks.measure import Figure, experiment, run_command, speed_up, timed
+from tests.benchmarks.measure import Figure, experiment, run_command, side_by_side, speed_up
 from tests.examples import example
 
 STEP_S = 40
@@ -60,28 +60,45 @@ def numpy_peaks(inputs, is_flooded=False):
 
 
 def against_numpy(name, study, count, at_least):
+    """The loop gets a tenth of the flooded samples, since it takes most of a minute for all."""
+    is_flooded = "tailwater" in study
     with experiment(BreachStudy, build_model, study) as setup:
         inputs = setup.sample("random", count).inputs
-        ours, runs = timed(lambda: setup.run(inputs))
-    theirs, peaks = timed(lambda: numpy_peaks(inputs, "tailwater" in study), repeats=1)
-    assert np.quantile(np.abs(peaks / runs.outputs["peak_m3s"] - 1), 0.99) < 0.01
+        share = inputs.take(slice(count // 10 if is_flooded else count))
+        (ours, runs), (theirs, peaks) = side_by_side(
+            lambda: setup.run(inputs), lambda: numpy_peaks(share, is_flooded)
+        )
+    assert np.quantile(np.abs(peaks / runs.outputs["peak_m3s"][: share.size] - 1), 0.99) < 0.01
     some = inputs.take(slice(20_000))
     converged = simulate(setup.model.model.dams(some), tolerance=1e-10).peak_m3s
-    yield speed_up(f"{name}: times faster than a NumPy loop", ours, theirs, at_least=at_least)
+    yield speed_up(
+        f"{name}: times faster than a NumPy loop", ours, theirs * count / share.size, at_least=at_least
+    )
     yield Figure(
         "  largest error against converged peaks, %",
         100 * np.abs(runs.outputs["peak_m3s"][: some.size] / converged - 1).max(),
         at_most=0.1,
     )
-
-
-def run():
-    yield from against_numpy("a million Ouiqui peaks", ouiqui(), 1_000_000, 20)
-    yield from against_numpy("the same with inflow, spillway, tailwater", flooded(), 1_000_000, 10)
-    (small, _, few), (large, memory, many) = (
-        run_command(example("ouiqui", uncertainty={"samples": count}), repeats=2) for count in (1e6, 1e7)
+    if is_flooded:
+        return
+    whole = example("ouiqui", uncertainty={"samples": count})
+    (command, _), (start, _) = side_by_side(
+        lambda: run_command(whole), lambda: run_command(ouiqui(uncertainty={"samples": 100}))
     )
-    assert abs(few["standard"]["exceedance_probability"] - many["standard"]["exceedance_probability"]) < 0.002
+    yield speed_up("  the whole command: times faster than that loop alone", command, theirs, at_least=8)
+    yield speed_up("  its ceiling: the command with 100 samples", start, theirs)
+
+
+def run(count=1_000_000):
+    yield from against_numpy("a million Ouiqui peaks", ouiqui(), count, 20)
+    yield from against_numpy("with inflow, spillway, tailwater", flooded(), count, 30)
+    (small, _, few), (large, memory, many) = (
+        run_command(example("ouiqui", uncertainty={"samples": size})) for size in (count, 10 * count)
+    )
+    assert (
+        abs(few["standard"]["exceedance_probability"] - many["standard"]["exceedance_probability"])
+        < 2 / count**0.5
+    )
     yield Figure(
         "ten million samples over one million, whole command",
         large / small,
@@ -89,6 +106,7 @@ def run():
         detail=f"{large:.3g} s against {small:.3g} s",
     )
     yield Figure("  their memory, MB", memory, at_most=1000)
+    study = flooded(uncertainty={"samples": count})
     yield Figure(
-        "memory of a million with inflow, spillway, tailwater, MB", run_command(flooded())[1], at_most=1000
+        "memory of a million with inflow, spillway, tailwater, MB", run_command(study)[1], at_most=1000
     )
