@@ -2,7 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic
 
 from relia_cli.doubts import Doubt, about
@@ -20,6 +20,7 @@ from relia_cli.questions.surrogate.build import Plan, plan
 from relia_cli.result import Findings, plain
 from relia_cli.study.context import Context
 from relia_cli.study.scope import Scope, SomeModel
+from relia_cli.study.table_law import TableEnds, beyond_tables
 from relia_cli.study.workload import Workload
 
 QUESTIONS = ("reliability", "exceedance", "uncertainty", "sensitivity")
@@ -32,6 +33,8 @@ class Inquiry(Generic[SomeModel]):
     model: SomeModel
     subject: Subject
     surrogate: Plan | None = None
+    tables: Mapping[str, TableEnds] = field(default_factory=dict)
+    """How far the data reach, of each law that is read from a file."""
 
     @classmethod
     def prepare(
@@ -58,9 +61,12 @@ class Inquiry(Generic[SomeModel]):
         for name, question in _questions(study):
             with problems.gather(name):
                 question.check(subject if from_file else replace(subject, model=model))
+        if study.uncertainty and study.uncertainty.outputs and study.kind != "custom":
+            message = f"a study of the kind {study.kind} needs all its outputs"
+            problems.add(message, "Remove this key.", key=("uncertainty", "outputs"))
         problems.raise_any()
         _count_runs(study, subject, context.workload)
-        return cls(study, model, subject, surrogate)
+        return cls(study, model, subject, surrogate, scope.tables)
 
     def answer(self, resources: Resources) -> Answers:
         subject = self.subject
@@ -88,10 +94,13 @@ class Inquiry(Generic[SomeModel]):
                 *(own.probability or own.interval[1] for own in chances),
             ]
             findings["surrogate"] = surrogates.answer(fit, subject.labels, asked)
-        events = {"nominal": nominal.inputs} | {
-            name: subject.joint.at(1, values) for item in rare for name, values in item.events.items()
-        }
-        nominal_findings.doubts += _reviewed(subject.model, events | {"nominal": nominal.named})
+        design = {name: subject.joint.at(1, values) for item in rare for name, values in item.events.items()}
+        rarest = min((item.rarest for item in rare), default=1.0)
+        nominal_findings.doubts += _reviewed(subject.model, {"nominal": nominal.named} | design)
+        nominal_findings.doubts += beyond_tables(
+            self.tables, subject.joint, rarest, design.values(), subject.labels
+        )
+        events = {"nominal": nominal.inputs} | design
         return Answers(experiment, nominal, events, findings, nominal_findings, **analyses)
 
 

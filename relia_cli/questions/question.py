@@ -11,7 +11,7 @@ from relia_cli.display import Labels, assignments, number, unit_of
 from relia_cli.engine.experiment import Experiment
 from relia_cli.engine.program import FAILED_OUTPUT
 from relia_cli.errors import InputError, Problem, suggest
-from relia_cli.model import Model, Output, Samples, Undefined
+from relia_cli.model import FloatArray, Model, Output, Samples, Undefined
 from relia_cli.probability.joint import Joint
 from relia_cli.study.guard import Requirement
 
@@ -64,6 +64,12 @@ class Subject:
         ]
         if problems:
             raise InputError.of(problems)
+
+
+def axes_of(joint: Joint) -> FloatArray:
+    """For each variable, the unit vector of u-space along which it rises fastest."""
+    slopes = joint.score_slopes(np.zeros(joint.dimension))
+    return np.asarray(slopes / np.linalg.norm(slopes, axis=1, keepdims=True))
 
 
 def stand_ins(outputs: Samples) -> NDArray[np.bool_]:

@@ -8,20 +8,27 @@ from functools import partial
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from relia_cli.display import percent
 from relia_cli.engine.experiment import Experiment, run_model
 from relia_cli.errors import ComputationError, InputError
 from relia_cli.model import FloatArray, Model, Samples
 from relia_cli.probability.joint import Joint
+from relia_cli.probability.reliability import fosm
 from relia_cli.probability.reliability.methods import METHODS
-from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState
+from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, Modes
 from relia_cli.probability.reliability.strata import discrete_variables, strata_of
-from relia_cli.questions.question import NEGLIGIBLE_SHARE, random_inputs, undefined_message
+from relia_cli.questions.margins import Margins
+from relia_cli.questions.question import (
+    NEGLIGIBLE_SHARE,
+    axes_of,
+    random_inputs,
+    stand_ins,
+    undefined_message,
+)
 
-Margin = Callable[[Samples], FloatArray]
-"""From variables and outputs to g. It must survive pickling."""
-
+Inputs = Callable[[FloatArray], Samples]
+"""The variables at points of a method's u-space."""
 SomeMethod = TypeVar("SomeMethod", bound=str)
 
 _APPROXIMATION_SLACK = 1.1
@@ -33,74 +40,82 @@ class Run:
 
     estimates: list[Estimate]
     limit: LimitState
-    inputs: Callable[[FloatArray], Samples]
-    """The variables at points of the method's u-space."""
+    inputs: Inputs
 
     def variables_at(self, point: FloatArray, joint: Joint) -> dict[str, float]:
         values = self.inputs(point[None, :]).row(0)
         return {name: values[name] for name in joint.random}
 
 
-def _margin_at(
-    model: Model, inputs: Callable[[FloatArray], Samples], margin: Margin, u: FloatArray
-) -> FloatArray:
-    return margin(run_model(model, inputs(u)).named)
+def _margin_at(model: Model, inputs: Inputs, margins: Margins, u: FloatArray) -> FloatArray:
+    return margins(run_model(model, inputs(u)).named)
+
+
+def _modes_at(
+    model: Model, inputs: Inputs, margins: Margins, u: FloatArray
+) -> tuple[FloatArray, NDArray[np.bool_]]:
+    runs = run_model(model, inputs(u))
+    return margins.rows(runs.named), stand_ins(runs.outputs)
 
 
 def _from_moments(joint: Joint, means: FloatArray, factor: FloatArray, u: FloatArray) -> Samples:
     return joint.at(len(u), dict(zip(joint.random, (means + u @ factor.T).T, strict=True)))
 
 
-def _inputs_for(method: str, joint: Joint) -> Callable[[FloatArray], Samples]:
-    if method != "fosm":
-        return joint.from_normal
+def _linear_inputs(joint: Joint) -> Inputs:
     moments, correlation = joint.moments()
     factor = np.array([item.sd for item in moments])[:, None] * np.linalg.cholesky(correlation)
     return partial(_from_moments, joint, np.array([item.mean for item in moments]), factor)
 
 
-def run_method(
-    method: str,
-    margin: Margin,
-    goal: Goal,
-    max_calls: float,
-    experiment: Experiment,
-    *purpose: str,
-    keeps_events: bool = False,
-) -> Run:
-    joint, resources, inputs = experiment.joint, experiment.resources, _inputs_for(method, experiment.joint)
-    discrete = [] if method == "fosm" else discrete_variables(joint)
-    limit = LimitState(
-        partial(_margin_at, experiment.model, inputs, margin),
+def limit_state(method: str, margins: Margins, max_calls: float, experiment: Experiment) -> LimitState:
+    """g in standard normal space, run on the experiment's workers."""
+    joint, resources, discrete = experiment.joint, experiment.resources, discrete_variables(experiment.joint)
+    parts = experiment.model, joint.from_normal, margins
+    return LimitState(
+        partial(_margin_at, *parts),
         joint.dimension,
         max_calls,
         strata=partial(strata_of, joint) if discrete else None,
-        is_smooth=np.array(
-            [not variable.is_seed and name not in discrete for name, variable in joint.random.items()]
-        ),
+        is_smooth=np.array([not (item.is_seed or item.is_discrete) for item in joint.random.values()]),
         map=resources.workers.map,
         block_size=experiment.model.block_size,
         progress=lambda calls: resources.progress(f"{method}: model runs", calls, None),
-        keeps_events=keeps_events,
+        axes=axes_of(joint),
+        modes=Modes(partial(_modes_at, *parts), margins.combine),
     )
+
+
+def run_method(
+    method: str, margins: Margins, goal: Goal, max_calls: float, experiment: Experiment, *purpose: str
+) -> Run:
+    limit, rng = limit_state(method, margins, max_calls, experiment), experiment.rng(*purpose, method)
+    limit.keeps_events = True
+    limit.event_ceiling = math.inf if goal.probabilities else max(goal.thresholds)
+    inputs: Inputs = experiment.joint.from_normal
     try:
-        estimates = METHODS[method].estimates(limit, goal, experiment.rng(*purpose, method))
+        if method == "fosm":
+            inputs = _linear_inputs(experiment.joint)
+            linear = replace(
+                limit, function=partial(_margin_at, experiment.model, inputs, margins), is_smooth=None
+            )
+            estimates, limit.calls = METHODS[method].estimates(linear, goal, rng), linear.calls
+            estimates = [fosm.checked(estimate, limit, rng) for estimate in estimates]
+        else:
+            estimates = METHODS[method].estimates(limit, goal, rng)
     except ComputationError as error:
         estimates = [Estimate(failure=str(error).removesuffix("."))] * goal.size
-    run = Run(estimates, limit, inputs)
-    return replace(
-        run, estimates=[_with_undefined_judged(estimate, run, experiment) for estimate in estimates]
-    )
+    return Run([with_undefined_judged(estimate, limit, experiment) for estimate in estimates], limit, inputs)
 
 
-def _with_undefined_judged(estimate: Estimate, run: Run, experiment: Experiment) -> Estimate:
+def with_undefined_judged(estimate: Estimate, limit: LimitState, experiment: Experiment) -> Estimate:
     """Undefined runs were counted as failures. That stands only where they are negligible."""
-    point = run.limit.undefined_point
+    point = limit.undefined_point
     if point is None:
         return estimate
-    sample = run.inputs(point[None, :])
+    sample = experiment.joint.from_normal(point[None, :])
     if estimate.undefined > NEGLIGIBLE_SHARE * estimate.pf:
-        extent = f"with a probability of about {percent(estimate.undefined)}"
+        extent = f"with a probability of about {estimate.undefined:.2g}"
         return Estimate(failure=undefined_message(experiment, sample, extent))
     if estimate.failure:
         try:
@@ -114,7 +129,7 @@ def _with_undefined_judged(estimate: Estimate, run: Run, experiment: Experiment)
         return estimate
     warning = (
         "the model is undefined in a negligible part of the failures "
-        f"({percent(estimate.undefined / estimate.pf)}), "
+        f"({estimate.undefined / estimate.pf:.2g} of them), "
         f"such as {random_inputs(experiment, sample)}, which was not counted as safe"
     )
     return replace(estimate, warnings=(*estimate.warnings, warning))

@@ -5,6 +5,7 @@ curve share their runs.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,11 @@ from numpy.typing import NDArray
 
 from relia_cli.model import FloatArray
 from relia_cli.probability.estimates import Interval, normal_factor
-from relia_cli.probability.reliability.problem import UNDEFINED, Estimate, Goal
+from relia_cli.probability.reliability.problem import UNDEFINED, Estimate, Goal, just_under
+
+_FLAT_RATIO = 1.2
+_UNSEEN_DRAWS = 3.7
+"""So many draws are to be expected of a region before seeing none has a chance under 2.5%."""
 
 
 class Curve(ABC):
@@ -26,49 +31,86 @@ class Curve(ABC):
     @abstractmethod
     def threshold_for(self, probability: float) -> float: ...
 
+    def unseen(self, threshold: float) -> float:
+        """The probability of a g under `threshold` that cannot be excluded, where no run has one."""
+        return 0.0
+
     def interval(self, threshold: float, confidence: float) -> Interval | None:
         pf, cov = self.probability(threshold), self.cov(threshold)
-        return _stretched(pf, cov, confidence) if math.isfinite(cov) else None
+        return stretched(pf, cov, confidence) if math.isfinite(cov) else None
 
     def thresholds(self, goal: Goal) -> list[float]:
         return [*goal.thresholds, *map(self.threshold_for, goal.probabilities)]
 
+    def is_flat(self, threshold: float) -> bool:
+        """Whether g takes this very value with a chance that matters, as damage takes 0."""
+        return threshold > UNDEFINED and (
+            self.probability(threshold) > _FLAT_RATIO * self.probability(just_under(threshold))
+        )
+
+    def watched(self, goal: Goal) -> list[float]:
+        """The thresholds whose probabilities decide the goal: a flat stretch has one at each end."""
+        found = dict.fromkeys(map(self.threshold_for, goal.probabilities))
+        return [*goal.thresholds, *found, *(just_under(item) for item in found if self.is_flat(item))]
+
     def shortfall(self, goal: Goal) -> float:
         """How many times as many samples the goal needs."""
-        return max(self.cov(threshold) / goal.target_cov for threshold in self.thresholds(goal)) ** 2
+        covs = [*map(self.cov, goal.thresholds)]
+        covs += [
+            self._quantile_cov(self.threshold_for(chance), chance, goal) for chance in goal.probabilities
+        ]
+        return (max(covs) / goal.target_cov) ** 2
 
     def estimates(self, goal: Goal) -> list[Estimate]:
-        found = [self._at(threshold, goal) for threshold in self.thresholds(goal)]
-        for index, probability in enumerate(goal.probabilities, start=len(goal.thresholds)):
-            cov = found[index].cov
-            ends = None if cov is None else _stretched(probability, cov, goal.confidence)
-            bounds = None if ends is None else (self.threshold_for(ends[0]), self.threshold_for(ends[1]))
-            found[index] = replace(found[index], pf=probability, interval=None, threshold_interval=bounds)
-        return found
+        return [
+            *(self._at(threshold, self.cov(threshold), goal) for threshold in goal.thresholds),
+            *(self._quantile(probability, goal) for probability in goal.probabilities),
+        ]
 
-    def _at(self, threshold: float, goal: Goal) -> Estimate:
-        pf, cov = min(self.probability(threshold), 1.0), self.cov(threshold)
+    def _quantile_cov(self, threshold: float, probability: float, goal: Goal) -> float:
+        """A quantile on a flat stretch is settled only once the chance beyond the stretch is known too."""
+        cov, under = self.cov(threshold), just_under(threshold)
+        if not self.is_flat(threshold):
+            return cov
+        if beyond := self.probability(under):
+            return max(cov, self.cov(under) * beyond / probability)
+        return max(cov, goal.target_cov * math.sqrt(self.unseen(threshold) / probability))
+
+    def _quantile(self, probability: float, goal: Goal) -> Estimate:
+        threshold = self.threshold_for(probability)
+        found = self._at(threshold, self._quantile_cov(threshold, probability, goal), goal)
+        bounds = None
+        if found.cov is not None:
+            rarer, commoner = stretched(probability, found.cov, goal.confidence)
+            is_last = not self.probability(just_under(threshold))
+            is_open = is_last and self.unseen(threshold) > probability
+            bounds = (
+                -math.inf if is_open else min(self.threshold_for(rarer), threshold),
+                max(self.threshold_for(commoner), threshold),
+            )
+        return replace(found, pf=probability, interval=None, threshold_interval=bounds)
+
+    def _at(self, threshold: float, cov: float, goal: Goal) -> Estimate:
         failure = ""
         if not math.isfinite(cov):
             failure = "it found too few failures to estimate their probability"
         elif cov > goal.target_cov:
             failure = f"its cov is still {cov:.2g} at max_calls, above target_cov; raise one of the two"
-        interval = self.interval(threshold, goal.confidence)
         return Estimate(
             threshold,
-            pf,
+            min(self.probability(threshold), 1.0),
             cov if math.isfinite(cov) else None,
-            interval,
+            self.interval(threshold, goal.confidence),
             None,
             failure,
             self.probability(UNDEFINED),
         )
 
 
-def _stretched(probability: float, cov: float, confidence: float) -> Interval:
+def stretched(value: float, cov: float, confidence: float, most: float = 1.0) -> Interval:
     """Symmetric on logarithms, which suits the skew of an estimated small probability."""
     stretch = math.exp(min(normal_factor(confidence) * cov, 50))
-    return min(probability, 1.0) / stretch, min(probability * stretch, 1.0)
+    return min(value, most) / stretch, min(value * stretch, most)
 
 
 def grouped_cov(weights: FloatArray, groups: NDArray[Any] | None, count: int) -> float:
@@ -98,8 +140,19 @@ class WeightedSample(Curve):
         order = np.argsort(values, kind="stable")
         return cls(values[order], weights[order], count, None if groups is None else groups[order])
 
+    @cached_property
+    def _cumulative(self) -> FloatArray:
+        return np.concatenate([[0.0], np.cumsum(self.weights)])
+
     def probability(self, threshold: float) -> float:
-        return float(self.weights[: self._reach(threshold)].sum())
+        return float(self._cumulative[self._reach(threshold)])
+
+    def unseen(self, threshold: float) -> float:
+        """Such a region would be drawn no less readily than the heaviest draw next to it."""
+        reach = self._reach(threshold)
+        weights = self.weights[:reach]
+        draws = weights if self.groups is None else np.bincount(self.groups[:reach], weights)
+        return _UNSEEN_DRAWS * float(draws.max(initial=0))
 
     def cov(self, threshold: float) -> float:
         reach = self._reach(threshold)
@@ -108,9 +161,8 @@ class WeightedSample(Curve):
         )
 
     def threshold_for(self, probability: float) -> float:
-        return float(
-            self.values[min(int(np.searchsorted(np.cumsum(self.weights), probability)), len(self.values) - 1)]
-        )
+        row = int(np.searchsorted(self._cumulative[1:], probability))
+        return float(self.values[min(row, len(self.values) - 1)])
 
     def _reach(self, threshold: float) -> int:
         return int(np.searchsorted(self.values, threshold, "right"))

@@ -4,6 +4,7 @@ The search is the HL-RF iteration with a line search, whose steps learn the boun
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -71,6 +72,7 @@ def search(
     *,
     rough: bool = False,
     least_difference: float = 0,
+    on_step: Callable[[Tangent], None] = lambda tangent: None,
 ) -> Tangent | None:
     """The last tangent reached from `start`.
 
@@ -82,7 +84,7 @@ def search(
     ):
         point = start if tangent is None else tangent.point
         margin = limit.at(point) - threshold if tangent is None else tangent.margin
-        tangent = _iterate(limit, threshold, point, margin, difference, looseness, rough) or tangent
+        tangent = _iterate(limit, threshold, point, margin, difference, looseness, rough, on_step) or tangent
         if tangent is None or tangent.converged:
             break
     return tangent
@@ -96,12 +98,14 @@ def _iterate(
     difference: float,
     looseness: float,
     rough: bool,
+    on_step: Callable[[Tangent], None],
 ) -> Tangent | None:
     tangent = tangent_at(limit, threshold, point, margin, difference, not rough)
     hessian = np.eye(limit.dimension)
     for _ in range(7 if rough else 40):
         if tangent is None or tangent.is_design_point(looseness):
             return tangent and replace(tangent, converged=True)
+        on_step(tangent)
         towards_origin, along_gradient = np.linalg.solve(
             hessian, np.column_stack([tangent.point, tangent.gradient])
         ).T

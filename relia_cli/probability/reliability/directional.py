@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 from scipy import special
 
 from relia_cli.model import FloatArray
+from relia_cli.probability.reliability.audit import with_missed_regions
 from relia_cli.probability.reliability.curve import more_samples
 from relia_cli.probability.reliability.lines import LineCurve, Segments
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, NoAnswerError
 
 _FIRST_DIRECTIONS = 200
+_FEWEST_DIRECTIONS = 100
 _MOST_FRUITLESS_DIRECTIONS = 20_000
 _LARGEST_BATCH = 20_000
+_CALLS_PER_ROOT = 6
 _NODE_SPACING = 0.5
 _OUTER_MASS = 1e-17
 _NEGLECTED_SHARE = 1e-4
@@ -43,7 +46,9 @@ def _probe(
 def directional(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estimate]:
     measure = partial(_chi_mass, limit.dimension)
     curve: LineCurve | None = None
-    done, count, outer_mass, calls_before = 0, _FIRST_DIRECTIONS, _OUTER_MASS, limit.calls
+    done, outer_mass, calls_before = 0, _OUTER_MASS, limit.calls
+    calls_each = len(_radii(limit.dimension, outer_mass)) + _CALLS_PER_ROOT * goal.size
+    count = max(min(_FIRST_DIRECTIONS, limit.calls_left // calls_each), 2)
     while count:
         directions = rng.standard_normal((count, limit.dimension))
         directions /= np.linalg.norm(directions, axis=1, keepdims=True)
@@ -51,7 +56,7 @@ def directional(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list
         try:
             batch = Segments.scan(probe, np.repeat(np.arange(count), len(radii)), np.tile(radii, count), 0.0)
             guide = curve or LineCurve(batch, measure, np.full(count, 1 / count))
-            batch = batch.refined(probe, guide.thresholds(goal))
+            batch = batch.refined(probe, guide.watched(goal))
         except NoAnswerError:
             if curve is None:
                 raise
@@ -71,10 +76,13 @@ def directional(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list
         outer_mass = max(_NEGLECTED_SHARE * rarest, _OUTER_MASS)
         affordable = 0.8 * limit.calls_left * done / (limit.calls - calls_before)
         count = min(more_samples(done, shortfall, affordable), _LARGEST_BATCH)
-    return [_within_reach(estimate) for estimate in curve.estimates(goal)] if curve else []
+    found = [_judged(estimate, done) for estimate in curve.estimates(goal)] if curve else []
+    return with_missed_regions(limit, found, rng)
 
 
-def _within_reach(estimate: Estimate) -> Estimate:
+def _judged(estimate: Estimate, directions: int) -> Estimate:
+    if directions < _FEWEST_DIRECTIONS:
+        return replace(estimate, failure=f"max_calls allows only {directions} directions, too few to trust")
     if estimate.failure or estimate.pf > 100 * _OUTER_MASS:
         return estimate
     return replace(estimate, failure="failure lies beyond its search radius")

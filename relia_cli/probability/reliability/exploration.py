@@ -1,28 +1,35 @@
-"""A cheap search for all the failure regions, by two routes that fail in different ways.
+"""A cheap search for all the failure regions, by routes that fail in different ways.
 
 A small subset simulation follows g downhill, which works in any dimension and for narrow regions. A wide
-random scan ignores the slope, and so finds regions that g does not point to.
+random scan and the far ends of each variable ignore the slope, and so find regions that g does not point to.
 """
 
-import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from relia_cli.model import FloatArray
 from relia_cli.probability.reliability import subset
-from relia_cli.probability.reliability.design_point import search
+from relia_cli.probability.reliability.curve import WeightedSample
 from relia_cli.probability.reliability.mixture import Gaussian, Mixture, effective_size
-from relia_cli.probability.reliability.problem import Goal, LimitState
+from relia_cli.probability.reliability.problem import (
+    UNDEFINED,
+    Estimate,
+    Goal,
+    LimitState,
+    OutOfCallsError,
+    just_under,
+)
+from relia_cli.probability.reliability.regions import anchors
+from relia_cli.probability.reliability.scan import narrowed, scan
 
 POPULATION = 500
 COMMON = 0.15
 """Plain sampling serves a probability above this as well as anything."""
-_SCAN_SIZE = 700
 _RUNG_RATIO = 5
 _CHAIN_SAMPLES_PER_DRAW = 4
-_RELEVANT_DISTANCE = 1.5
+_MOST_PLATEAUS = 8
 
 
 @dataclass(frozen=True)
@@ -41,50 +48,76 @@ class Exploration:
     """The rarest first."""
     scan: Gaussian
     has_common_targets: bool
+    rough: WeightedSample | None = None
+    """The descent, which gives every probability to within a factor of two or so."""
+
+    def rough_estimates(self, goal: Goal) -> list[Estimate]:
+        return self.rough.estimates(goal) if self.rough else [Estimate(pf=0.0)] * goal.size
+
+
+def first_population(limit: LimitState, rng: np.random.Generator) -> subset.Population:
+    size = min(POPULATION, max(limit.calls_left // 10, 30), limit.calls_left)
+    return subset.first_population(limit, max(size, 1), rng)
 
 
 def explore(limit: LimitState, goal: Goal, first: subset.Population, rng: np.random.Generator) -> Exploration:
-    shells = subset.descend(limit, goal, first, rng)
+    with limit.at_most(0.6 * limit.calls_left):
+        shells = _descend(limit, goal, first, rng)
     rough = subset.as_sample([(len(first.values), shells)])
-    chances = {threshold: rough.probability(threshold) for threshold in sorted(rough.thresholds(goal))}
-    scan, scanned, scan_values = _scan(limit, *next(iter(chances.items())), rng)
-    points, values = (
-        np.concatenate([shell.points for shell in shells]),
-        np.concatenate([shell.values for shell in shells]),
-    )
+    chances = {threshold: rough.probability(threshold) for threshold in sorted(rough.watched(goal))}
+    # What lies beyond all the runs is looked for once, and not for each threshold.
+    unreached = [threshold for threshold, chance in chances.items() if not chance]
+    chances = {threshold: own for threshold, own in chances.items() if own or threshold == unreached[-1]}
+    wide = scan(limit, *next(iter(chances.items())), rng)
+    broad = Gaussian.around(np.zeros(limit.dimension), wide.width**2)
+    points = np.concatenate([shell.points for shell in shells])
+    values = np.concatenate([shell.values for shell in shells])
     weights = np.concatenate([np.full(len(shell.values), shell.weight) for shell in shells])
     at_origin, rungs, served = limit.at(np.zeros(limit.dimension)), [], 0.0
     for threshold, chance in chances.items():
         if chance > COMMON or 0 < chance < served:
             continue
         served, fails = _RUNG_RATIO * chance, values <= threshold
-        failing = np.concatenate([points[fails], scanned[scan_values <= threshold]])
-        anchors = _anchors(limit, threshold, failing) if at_origin > threshold else Mixture(())
+        centres = (
+            anchors(limit, threshold, chance, points[fails], wide, rng)
+            if at_origin > threshold
+            else Mixture(())
+        )
         cloud = [(0.5, _fitted_to(points[fails], weights[fails]))] if fails.any() else []
-        if len(failing):
-            rungs.append(
-                Rung(
-                    threshold,
-                    anchors,
-                    Mixture.blend([(0.5, anchors), *cloud, (0.01, Mixture(((1.0, scan),)))]),
-                )
-            )
-    return Exploration(rungs, scan, max(chances.values()) > COMMON)
+        if limit.lowest <= threshold:
+            fitted = Mixture.blend([(0.5, centres), *cloud, (0.01, Mixture(((1.0, broad),)))])
+            rungs.append(Rung(threshold, centres, fitted))
+    return Exploration(rungs, broad, max(chances.values()) > COMMON, rough)
 
 
-def _scan(
-    limit: LimitState, threshold: float, chance: float, rng: np.random.Generator
-) -> tuple[Gaussian, FloatArray, FloatArray]:
-    """So wide that a half-space as likely as the failure found so far is hit by one point in fifteen."""
-    beta = min(-float(ndtri(min(chance, 0.5))), 12.0)
-    for width in [max(beta / 1.5, 1.3)] if chance else [2.0, 3.0, 4.0]:
-        scan = Gaussian.around(np.zeros(limit.dimension), width**2)
-        reach = max(8.0, 2 * width)
-        points = np.clip(scan.draw(min(_SCAN_SIZE, limit.calls_left // 8), rng), -reach, reach)
-        values = limit(points)
-        if np.count_nonzero(values <= threshold) >= 20:
+def _descend(
+    limit: LimitState, goal: Goal, first: subset.Population, rng: np.random.Generator
+) -> list[subset.Population]:
+    """Downhill to the goal. On a plateau, where no way is down, a scan finds the lower ground."""
+    shells = subset.descend(limit, goal, first, rng)
+    for _ in range(_MOST_PLATEAUS):
+        last = shells[-1]
+        floor = float(last.values.min())
+        is_on_floor = last.values == floor
+        is_deep_enough = floor <= min(goal.thresholds, default=floor) and (
+            last.weight * is_on_floor.sum() <= min(goal.probabilities, default=np.inf)
+        )
+        if is_deep_enough or floor == UNDEFINED or is_on_floor.mean() < 0.9:
             break
-    return scan, points, values
+        if not (lower := _population_under(limit, just_under(floor), len(first.values), rng)):
+            break
+        shells += subset.descend(limit, goal, lower, rng)
+    return shells
+
+
+def _population_under(
+    limit: LimitState, threshold: float, size: int, rng: np.random.Generator
+) -> subset.Population | None:
+    with suppress(OutOfCallsError):
+        wide = scan(limit, threshold, 0.0, rng)
+        if (wide.values <= threshold).any():
+            return subset.spread(limit, narrowed(limit, threshold, wide, rng), threshold, size, 0.5, rng)[0]
+    return None
 
 
 def _fitted_to(points: FloatArray, weights: FloatArray) -> Mixture:
@@ -97,49 +130,3 @@ def _fitted_to(points: FloatArray, weights: FloatArray) -> Mixture:
         .refitted(points, weights, effective)
     )
     return Mixture(((0.3, fitted), (0.3, tight), (0.4, fitted.widened())))
-
-
-def _anchors(limit: LimitState, threshold: float, failing: FloatArray) -> Mixture:
-    """Take the nearest failing point that no tangent plane accounts for, find its design
-    point, and repeat.
-    """
-    unexplained = failing[np.argsort(np.square(failing).sum(axis=1))]
-    centres: list[FloatArray] = []
-    last_call = limit.calls + min(
-        800 + 20 * limit.dimension + 4 * limit.dimension**2, 20_000, limit.calls_left // 6
-    )
-    while len(unexplained) and limit.calls < last_call and len(centres) < 20 + 2 * limit.dimension:
-        start, unexplained = unexplained[0], unexplained[1:]
-        edge = _edge_towards(limit, threshold, start)
-        tangent = search(limit, threshold, edge, rough=True)
-        is_better = (
-            tangent is not None
-            and abs(tangent.margin) < 0.2 * tangent.slope
-            and tangent.point @ tangent.point < edge @ edge
-        )
-        centre = tangent.point if tangent and is_better else edge
-        # Where the design point leaves the start unexplained, the boundary curves round, and the start's own
-        # edge matters too.
-        for point in [centre] if centre @ start >= 0.97 * (centre @ centre) else [centre, edge]:
-            unexplained = unexplained[unexplained @ point < 0.97 * (point @ point)]
-            if all(np.linalg.norm(point - known) > 0.5 for known in centres):
-                centres.append(point)
-    distances = [float(np.linalg.norm(centre)) for centre in centres]
-    nearest = min(distances, default=0.0)
-    # The square root gives the smaller regions more than their due, which costs little and is safer.
-    return Mixture(
-        tuple(
-            (math.sqrt(ndtr(-min(distance, 35)) / ndtr(-min(nearest, 35))), Gaussian.around(centre))
-            for centre, distance in zip(centres, distances, strict=True)
-            if distance < nearest + max(_RELEVANT_DISTANCE, 3.5 - nearest)
-        )
-    )
-
-
-def _edge_towards(limit: LimitState, threshold: float, point: FloatArray) -> FloatArray:
-    """Where failure starts on the way from the origin to a failing point."""
-    safe, failing = 0.0, 1.0
-    for _ in range(6):
-        middle = (safe + failing) / 2
-        safe, failing = (safe, middle) if limit.at(middle * point) <= threshold else (middle, failing)
-    return failing * point

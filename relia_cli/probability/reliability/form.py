@@ -7,12 +7,12 @@ sample. With discrete variables there is a design point for each of their combin
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
-from scipy.special import logsumexp, ndtr, ndtri
+from scipy.special import ndtr, ndtri
 
 from relia_cli.model import FloatArray
+from relia_cli.probability.reliability import audit
 from relia_cli.probability.reliability.design_point import Tangent, search
 from relia_cli.probability.reliability.problem import (
     UNDEFINED,
@@ -20,12 +20,11 @@ from relia_cli.probability.reliability.problem import (
     Goal,
     LimitState,
     NoAnswerError,
+    OutOfCallsError,
     Stratum,
 )
 
 _MOST_RESTARTS = 8
-_CHECK_SAMPLES = 200
-_TOLERATED_RATIO = 1.1
 _RELEVANT_SHARE = 0.01
 _OUT_OF_REACH = 9.0
 _BETA_TOLERANCE = 5e-3
@@ -49,6 +48,9 @@ class _Branch:
     """No design point was found, but neither was any point on the other side of the threshold."""
     has_stray_region: bool = False
     """The scan crossed the boundary in a direction far from every design point."""
+    is_scanned: bool = True
+    latest: Tangent | None = None
+    """Where the search has got to."""
 
     def __post_init__(self) -> None:
         self.at_origin = self.limit.at(np.zeros(self.limit.dimension))
@@ -56,15 +58,20 @@ class _Branch:
     def locate(self, threshold: float, thorough: bool) -> None:
         """Follow the known design points; where `thorough`, also scan for others."""
         starts = [tangent.point for tangent in self.tangents] or [np.zeros(self.limit.dimension)]
-        self.tangents, self.is_beyond_reach = [], not self.limit.dimension
+        self.tangents, self.latest, self.is_beyond_reach = [], None, not self.limit.dimension
         if self.limit.dimension:
             for start in starts:
                 self._try(threshold, start)
-            if thorough or not self.tangents:
-                self._scan(threshold)
+            try:
+                if thorough or not self.tangents:
+                    self._scan(threshold)
+            except OutOfCallsError:
+                if not self.tangents:
+                    raise
+                self.is_scanned = False
 
     def _try(self, threshold: float, start: FloatArray) -> None:
-        found = search(self.limit, threshold, start, least_difference=self.difference)
+        found = search(self.limit, threshold, start, least_difference=self.difference, on_step=self._stepped)
         # A boundary point that faces away from the origin is the far side of a region.
         if (
             found
@@ -106,29 +113,8 @@ class _Branch:
             for start in crossed
         )
 
-    def sampled(self, threshold: float, count: int) -> tuple[float, float, float]:
-        """The probability by importance sampling around the design points, its error, and
-        its undefined part.
-        """
-        # Where the origin fails, the safe side may lie all around it, far from any design point.
-        is_inverted = self.tangents[0].beta < 0
-        centres = np.array(
-            [tangent.point for tangent in self.tangents] + [np.zeros(self.limit.dimension)] * is_inverted
-        )
-        points = centres[np.arange(count * len(centres)) % len(centres)] + self.rng.standard_normal(
-            (count * len(centres), centres.shape[1])
-        )
-        weights = len(centres) * np.exp(
-            -logsumexp(points @ centres.T - np.square(centres).sum(axis=1) / 2, axis=1)
-        )
-        values = self.limit(points)
-        beyond = weights * ((values <= threshold) != is_inverted)
-        undefined = float(np.mean(weights * (values == UNDEFINED)))
-        return (
-            float(abs(is_inverted - beyond.mean())),
-            float(beyond.std() / math.sqrt(len(beyond))),
-            undefined,
-        )
+    def _stepped(self, tangent: Tangent) -> None:
+        self.latest = tangent
 
 
 def _first_order(limit: LimitState, threshold: float, tangent: Tangent) -> dict[str, float]:
@@ -140,17 +126,26 @@ def form(
 ) -> list[Estimate]:
     """pf is that of the nearest design point; the others are listed and warned of."""
     branches = [_Branch(stratum, part, rng) for stratum, part in limit.conditioned()]
-    tasks = [partial(_at, branches, approximate, threshold) for threshold in goal.thresholds]
-    tasks += [
-        partial(_for_probability, branches, approximate, probability) for probability in goal.probabilities
-    ]
     found = []
-    for task in tasks:
+    for index, target in enumerate((*goal.thresholds, *goal.probabilities)):
+        is_threshold = index < len(goal.thresholds)
+        for branch in branches:
+            branch.latest = None
         try:
-            found.append(task())
+            found.append((_at if is_threshold else _for_probability)(branches, approximate, target))
+        except OutOfCallsError as error:
+            so_far = _so_far(branches, target) if is_threshold else Estimate()
+            found.append(replace(so_far, failure=str(error)))
         except NoAnswerError as error:
             found.append(Estimate(failure=str(error)))
     return found
+
+
+def _so_far(branches: list[_Branch], threshold: float) -> Estimate:
+    """The planes that the searches had reached, if all had begun."""
+    planes = [branch.tangents[0] if branch.tangents else branch.latest for branch in branches]
+    chances = [ndtr(-plane.beta) if plane else math.nan for plane in planes]
+    return Estimate(threshold, float(np.dot([branch.stratum.probability for branch in branches], chances)))
 
 
 def _at(
@@ -210,17 +205,19 @@ def _with_geometry(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> E
             if np.any(mean)
             else embedded(leading, alpha) - embedded(leading, 0 * alpha)
         )
-    betas = ", ".join(f"{tangent.beta:.3g}" for tangent in others)
-    warnings = (
-        (f"there are further design points (beta {betas}), which pf leaves out; choose auto",)
-        if others
-        else ()
-    )
-    if leading.has_stray_region and not others and len(leading.tangents) == 1:
-        warnings = (
+    estimate = replace(estimate, design_points=points, alpha=alpha)
+    if others:
+        betas = ", ".join(f"{tangent.beta:.3g}" for tangent in others)
+        return estimate.doubting(
+            "missed_region",
+            f"there are further design points (beta {betas}), which it leaves out; choose auto",
+        )
+    if leading.has_stray_region and len(leading.tangents) == 1:
+        return estimate.doubting(
+            "missed_region",
             "the boundary also passes in another direction, where no design point was found; choose auto",
         )
-    return replace(estimate, design_points=points, alpha=alpha, warnings=warnings)
+    return estimate
 
 
 def _failing_mean(tangent: Tangent) -> FloatArray:
@@ -229,23 +226,20 @@ def _failing_mean(tangent: Tangent) -> FloatArray:
 
 
 def _checked(estimate: Estimate, ranked: list[tuple[_Branch, float]]) -> Estimate:
-    sampled, variance, undefined = estimate.pf, 0.0, 0.0
-    for branch, share in ranked:
-        if share > _RELEVANT_SHARE * estimate.pf:
-            count = max(round(_CHECK_SAMPLES * share / estimate.pf), 40)
-            pf, error, lacking = np.multiply(
-                branch.stratum.probability, branch.sampled(estimate.threshold, count)
-            )
-            sampled, variance, undefined = sampled - share + pf, variance + error**2, undefined + lacking
-    margin = 2.5 * math.sqrt(variance)
-    if (sampled - margin) / _TOLERATED_RATIO <= estimate.pf <= (sampled + margin) * _TOLERATED_RATIO:
-        return replace(estimate, undefined=undefined)
-    doubt = (
-        f"its {estimate.pf:.3g} disagrees with a small sample around the design point, "
-        f"which gives about {max(sampled, 0):.2g}: "
-        "the boundary does not have the shape that it assumes; choose auto"
-    )
-    return replace(estimate, undefined=undefined, warnings=(*estimate.warnings, doubt))
+    if not all(branch.is_scanned for branch, _ in ranked):
+        return audit.unchecked(estimate)
+    planes = [
+        audit.Planes(
+            branch.limit,
+            np.array([tangent.point for tangent in branch.tangents]),
+            branch.tangents[0].beta < 0,
+            branch.stratum.probability,
+            share,
+        )
+        for branch, share in ranked
+        if share > _RELEVANT_SHARE * estimate.pf
+    ]
+    return audit.with_shape_checked(estimate, planes, ranked[0][0].rng)
 
 
 def _for_probability(branches: list[_Branch], approximate: Approximation, probability: float) -> Estimate:

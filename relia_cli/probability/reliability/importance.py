@@ -11,9 +11,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from relia_cli.model import FloatArray
-from relia_cli.probability.reliability import subset
 from relia_cli.probability.reliability.curve import WeightedSample, more_samples
-from relia_cli.probability.reliability.exploration import POPULATION, Exploration, Rung, explore
+from relia_cli.probability.reliability.exploration import Exploration, Rung, explore, first_population
 from relia_cli.probability.reliability.mixture import Gaussian, Mixture, effective_size
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState
 
@@ -21,6 +20,8 @@ _ADAPTATION_SIZE = 700
 _MOST_ADAPTATIONS = 6
 _SETTLED_SIZE = 150
 _FEWEST_SAMPLES = 2_000
+_PATIENCE = 10_000
+"""The samples spent on looking for values that no run has had."""
 _MOST_RESTARTS = 2
 _LARGEST_SHARE = 0.03
 _CHUNK = 50_000
@@ -31,37 +32,66 @@ _Batch = tuple[Mixture, FloatArray, FloatArray]
 def importance(
     limit: LimitState, goal: Goal, rng: np.random.Generator, explored: Exploration | None = None
 ) -> list[Estimate]:
-    explored = explored or explore(
-        limit, goal, subset.first_population(limit, min(POPULATION, limit.calls_left), rng), rng
-    )
-    batches: list[_Batch] = []
-    for adaptation in range(_MOST_ADAPTATIONS if explored.rungs else 0):
-        size = min(
-            _ADAPTATION_SIZE + 5 * limit.dimension + 100 * len(explored.rungs[1:]), limit.calls_left // 6
-        )
-        proposal = _proposal(explored)
-        points = proposal.draw(size, rng)
-        batches.append((proposal, points, limit(points)))
-        explored, effective = _adapted(explored, batches)
-        if (adaptation and effective > _SETTLED_SIZE) or effective > 2 * _SETTLED_SIZE:
-            break
+    explored = explored or explore(limit, goal, first_population(limit, rng), rng)
+    explored, batches = adapt(limit, explored, rng)
     for restart in range(_MOST_RESTARTS + 1):
-        sample, batch = _sample(
-            limit,
-            goal,
-            _proposal(explored),
-            rng,
-            may_give_up=restart < _MOST_RESTARTS and bool(explored.rungs),
-        )
+        may_give_up = restart < _MOST_RESTARTS and bool(explored.rungs)
+        sample, batch = _sample(limit, goal, proposal_of(explored), rng, may_give_up)
         if batch is None:
             break
         batches.append(batch)
         explored, _ = _adapted(explored, batches)
     regions = max(len(explored.rungs[0].anchors.parts), 1) if explored.rungs else 0
-    return [replace(estimate, details={"centres": regions}) for estimate in sample.estimates(goal)]
+    found = [
+        _judged(estimate, rough, sample, limit, goal)
+        for estimate, rough in zip(sample.estimates(goal), explored.rough_estimates(goal), strict=True)
+    ]
+    return [replace(estimate, details={"centres": regions}) for estimate in found]
 
 
-def _proposal(explored: Exploration) -> Mixture:
+def _judged(
+    estimate: Estimate, rough: Estimate, sample: WeightedSample, limit: LimitState, goal: Goal
+) -> Estimate:
+    if not estimate.pf and rough.pf:
+        return replace(rough, failure=estimate.failure)
+    threshold = estimate.threshold
+    if not (estimate.threshold_interval and _is_last(sample, threshold, limit) and limit.calls_left):
+        return estimate
+    # The samples cannot exclude a still rarer value, but the exploration has looked for one far and wide.
+    cov = sample.cov(threshold)
+    if cov > goal.target_cov or not estimate.failure:
+        return estimate
+    estimate = replace(estimate, cov=cov, failure="", threshold_interval=(threshold, threshold))
+    if sample.probability(threshold) < 0.5:
+        return estimate
+    return estimate.doubting(
+        "rare_event_unseen", f"none of {limit.calls:,} runs went beyond this level, and a rare one may"
+    )
+
+
+def _is_last(sample: WeightedSample, threshold: float, limit: LimitState) -> bool:
+    """Whether g ends in a plateau here, as a loss does at its largest."""
+    return bool(np.count_nonzero(sample.values == threshold) > 1 and limit.lowest >= threshold)
+
+
+def adapt(
+    limit: LimitState, explored: Exploration, rng: np.random.Generator
+) -> tuple[Exploration, list[_Batch]]:
+    batches: list[_Batch] = []
+    for adaptation in range(_MOST_ADAPTATIONS if explored.rungs else 0):
+        size = min(
+            _ADAPTATION_SIZE + 5 * limit.dimension + 100 * len(explored.rungs[1:]), limit.calls_left // 6
+        )
+        proposal = proposal_of(explored)
+        points = proposal.draw(size, rng)
+        batches.append((proposal, points, limit(points)))
+        explored, effective = _adapted(explored, batches)
+        if (adaptation and effective > _SETTLED_SIZE) or effective > 2 * _SETTLED_SIZE:
+            break
+    return explored, batches
+
+
+def proposal_of(explored: Exploration) -> Mixture:
     """Beside the fitted parts stand wider ones, so that no failing point can get a huge weight."""
     plain = Mixture(((1.0, Gaussian.around(explored.scan.mean)),))
     rungs = [
@@ -74,10 +104,7 @@ def _proposal(explored: Exploration) -> Mixture:
 
 
 def _adapted(explored: Exploration, batches: list[_Batch]) -> tuple[Exploration, float]:
-    """Each rung refitted to all the batches (Cornuet et al.
-
-    2012), and the least effective sample size among them.
-    """
+    """Each rung refitted to all the batches (Cornuet et al. 2012), and their least effective sample size."""
     points, values = (np.concatenate([batch[item] for batch in batches]) for item in (1, 2))
     is_used = values <= explored.rungs[-1].threshold
     points, values = points[is_used], values[is_used]
@@ -116,7 +143,7 @@ def _sample(
     """
     values, weights = np.empty(0), np.empty(0)
     first: _Batch | None = None
-    count = min(_FEWEST_SAMPLES, limit.calls_left)
+    count = max(min(_FEWEST_SAMPLES, limit.calls_left), 1)
     while True:
         for size in np.diff([*range(0, count, _CHUNK), count]):
             points = proposal.draw(int(size), rng)
@@ -127,21 +154,36 @@ def _sample(
                 np.concatenate([weights, np.exp(-proposal.log_ratio(points))]),
             )
         sample = WeightedSample.of(values, weights / len(values), len(values))
-        shortfall = max(sample.shortfall(goal), _dominance(sample, goal))
+        reached = _reached(sample, goal, limit)
+        shortfall = max(sample.shortfall(reached), _dominance(sample, reached)) if reached.size else 0.0
         if (
             may_give_up
             and len(values) == _FEWEST_SAMPLES < limit.calls_left / 2
             and shortfall * (goal.target_cov / 0.05) ** 2 > 4
         ):
             return sample, first
+        if len(values) < _PATIENCE:
+            shortfall = max(shortfall, min(sample.shortfall(goal), _PATIENCE / len(values)))
         count = more_samples(len(values), shortfall, limit.calls_left)
-        if shortfall <= 1 or not count or (math.isinf(shortfall) and len(values) > 10 * _FEWEST_SAMPLES):
+        if shortfall <= 1 or not count or (math.isinf(shortfall) and len(values) > _PATIENCE):
             return sample, None
+
+
+def _reached(sample: WeightedSample, goal: Goal, limit: LimitState) -> Goal:
+    """The goal, less what lies beyond all the runs. The plateau at the end must still be known."""
+    quantiles = {chance: sample.threshold_for(chance) for chance in goal.probabilities}
+    beyond = {chance: own for chance, own in quantiles.items() if _is_last(sample, own, limit)}
+    return replace(
+        goal,
+        thresholds=(*(own for own in goal.thresholds if own >= limit.lowest), *set(beyond.values())),
+        probabilities=tuple(chance for chance in quantiles if chance not in beyond),
+    )
 
 
 def _dominance(sample: WeightedSample, goal: Goal) -> float:
     """Above 1 where a single weight is so large a part of an estimate that its cov cannot be trusted yet."""
-    reached = [sample.weights[sample.values <= threshold] for threshold in sample.thresholds(goal)]
-    return max((float(own.max() / own.sum()) for own in reached if own.any()), default=0.0) / max(
-        _LARGEST_SHARE, goal.target_cov / 2
-    )
+    reached = [
+        sample.weights[: np.searchsorted(sample.values, own, "right")] for own in sample.thresholds(goal)
+    ]
+    largest = max((float(own.max() / own.sum()) for own in reached if own.any()), default=0.0)
+    return largest / max(_LARGEST_SHARE, goal.target_cov / 2)

@@ -126,32 +126,37 @@ def integration(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list
                 for (stratum, part), own in zip(strata, axes, strict=True)
             ]
             parts = [grid.scan(spacing, radius) for grid in grids]
-            thresholds = _joined(grids, parts).thresholds(goal)
+            thresholds = _joined(grids, parts).watched(goal)
             curve = _joined(
                 grids, [part.refined(grid.probe, thresholds) for grid, part in zip(grids, parts, strict=True)]
             )
         except NoAnswerError:
-            if len(curves) <= witnesses:
-                raise
-            break
+            if curves:
+                break
+            # A grid too coarse to be checked still gives a best estimate.
+            spacing *= 1.5
+            continue
         curves = [
             *curves[-witnesses:],
             replace(curve, earlier=tuple(replace(item, earlier=()) for item in curves[-witnesses:])),
         ]
-        rarest = min(map(curve.probability, thresholds))
+        rarest = min(map(curve.probability, curve.thresholds(goal)))
         if len(curves) > witnesses and (curves[-1].shortfall(goal) <= 1 or not rarest):
             break
         spacing, outer_mass = (
             spacing * (0.55 if dimension <= 2 else 0.72),
             max(_NEGLECTED_SHARE * rarest, _OUTER_MASS),
         )
-    return [_judged(estimate) for estimate in curves[-1].estimates(goal)]
+    if not curves:
+        raise NoAnswerError("its grid needs more runs than max_calls")
+    is_checked = len(curves) > witnesses and spacing <= _FIRST_SPACING[dimension]
+    return [_judged(estimate, is_checked) for estimate in curves[-1].estimates(goal)]
 
 
-def _judged(estimate: Estimate) -> Estimate:
+def _judged(estimate: Estimate, is_checked: bool) -> Estimate:
     if not estimate.pf > 100 * _OUTER_MASS:
         return replace(estimate, failure="no failure lies within its grid")
-    if estimate.failure:
+    if estimate.failure or not is_checked:
         return replace(
             estimate,
             failure="its answer had not settled when the grid reached max_calls; raise that or target_cov",

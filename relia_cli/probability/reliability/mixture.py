@@ -105,12 +105,17 @@ class Mixture:
         return [part for _, part in self.parts]
 
     def _log_terms(self, points: FloatArray) -> FloatArray:
-        return np.array(
-            [
-                math.log(share) + part.log_ratio(points)
-                for share, part in zip(self.shares, self.gaussians, strict=True)
-            ]
-        )
+        parts, squares = self.gaussians, np.square(points).sum(axis=1)
+        # Round parts, of which a long dike has hundreds, need only one product with all their means.
+        products = np.array([part.mean for part in parts]) @ points.T
+        for row, part in enumerate(parts):
+            if part.axes is None and not np.ptp(part.variances):
+                variance = part.variances[0]
+                own = (squares - 2 * products[row] + part.mean @ part.mean) / variance
+                products[row] = (squares - own - len(part.mean) * math.log(variance)) / 2
+            else:
+                products[row] = part.log_ratio(points)
+        return np.asarray(products + np.log(self.shares)[:, None])
 
     def log_ratio(self, points: FloatArray) -> FloatArray:
         return np.asarray(logsumexp(self._log_terms(points), axis=0))
@@ -137,7 +142,7 @@ class Mixture:
             parts.append(
                 (
                     share + 0.02 / len(self.parts),
-                    part.refitted(points, own, effective) if effective > 5 else part,
+                    part.refitted(points, own, effective) if effective > max(5, len(part.mean) / 2) else part,
                 )
             )
         return Mixture(tuple(parts))

@@ -40,6 +40,9 @@ class Tally(Curve):
     def interval(self, threshold: float, confidence: float) -> Interval:
         return share_interval(self._hits(threshold), self.count, confidence)
 
+    def unseen(self, threshold: float) -> float:
+        return share_interval(0, self.count, self.goal.confidence)[1]
+
     def threshold_for(self, probability: float) -> float:
         lowest = self._lowest()
         return float(lowest[min(max(math.ceil(probability * self.count), 1), len(lowest)) - 1])
@@ -76,16 +79,19 @@ def monte_carlo(
         shortfall = tally.shortfall(goal)
         count = more_samples(tally.count, shortfall, limit.calls_left, growth=8)
         if shortfall <= 1 or not count:
-            return [_with_none_seen(estimate, tally.count) for estimate in tally.estimates(goal)]
+            return [or_none_seen(estimate, tally, limit) for estimate in tally.estimates(goal)]
 
 
-def _with_none_seen(estimate: Estimate, count: int) -> Estimate:
-    if estimate.pf > 0:
+def or_none_seen(estimate: Estimate, tally: Tally, limit: LimitState) -> Estimate:
+    """A probability of 0 stands, with the bound of the plain samples, only if no run at all has failed."""
+    if estimate.pf != 0:
         return estimate
-    return replace(
-        estimate,
-        failure="",
-        warnings=(
-            f"no failure was seen in {count:,} samples, so only the upper bound of the interval is known",
-        ),
+    bounded = tally.estimates(replace(tally.goal, thresholds=(estimate.threshold,), probabilities=()))[0]
+    if limit.lowest <= estimate.threshold:
+        return replace(
+            bounded, failure="it saw failure, but too seldom within max_calls to tell its probability"
+        )
+    return replace(bounded, failure="").doubting(
+        "rare_event_unseen",
+        f"none of {limit.calls:,} runs got there, so only the upper bound of the interval is known",
     )

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from relia_cli.doubts import Doubt
 from relia_cli.errors import ComputationError
 from relia_cli.model import BLOCK_SIZE, FloatArray
 from relia_cli.probability import designs
@@ -24,6 +26,15 @@ Function = Callable[[FloatArray], FloatArray]
 
 class NoAnswerError(ComputationError):
     """A method cannot answer. The message is a clause that says why."""
+
+
+class OutOfCallsError(NoAnswerError):
+    """The runs that were asked for do not fit in `max_calls`. None of them was made."""
+
+
+def just_under(threshold: float) -> float:
+    """The threshold that leaves out a g which only equals this one."""
+    return math.nextafter(threshold, -math.inf)
 
 
 @dataclass(frozen=True)
@@ -49,7 +60,7 @@ class Estimate:
     interval: Interval | None = None
     threshold_interval: Interval | None = None
     failure: str = ""
-    """Why this is no answer; empty where the method converged."""
+    """Why this is no answer; empty where the method converged. What it had learnt by then stays here."""
     undefined: float = 0.0
     """The part of pf in which the model is undefined."""
     design_points: tuple[FloatArray, ...] = ()
@@ -58,10 +69,33 @@ class Estimate:
     """The unit vector towards failure."""
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    """Clauses. Those which say that the answer may be wrong are among the `doubts` too."""
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def beta(self) -> float:
         return 0.0 - float(ndtri(self.pf))
+
+    @property
+    def notes(self) -> list[str]:
+        return [text for text in self.warnings if all(text != doubt.text for doubt in self.doubts)]
+
+    def doubting(self, code: str, text: str) -> "Estimate":
+        return replace(self, warnings=(*self.warnings, text), doubts=(*self.doubts, Doubt(code, text)))
+
+
+@dataclass(frozen=True)
+class Modes:
+    """The parts of g, for a method that learns each of them."""
+
+    function: Callable[[FloatArray], tuple[FloatArray, NDArray[np.bool_]]]
+    """From u to a row of margins for each mode, and to the runs that only stand in for a failed program."""
+    combine: Function
+    """From those rows to g."""
+    components: int = 0
+    """The first so many rows are each wanted alone too."""
+    coordinates: Function = np.asarray
+    """From u to the coordinates in which the margins are learnt."""
 
 
 @dataclass(frozen=True)
@@ -101,10 +135,26 @@ class LimitState:
     undefined_point: FloatArray | None = None
     """The most likely point found at which the model is undefined."""
     _events: tuple[FloatArray, FloatArray] | None = None
+    event_ceiling: float = math.inf
+    """Events are kept only where g is at most this."""
+    axes: FloatArray | None = None
+    """For each variable, the unit vector along which it rises fastest; those of u-space if None."""
+    modes: Modes | None = None
+    lowest: float = math.inf
+    """The lowest g of all the runs."""
 
     @property
     def calls_left(self) -> int:
         return int(min(self.max_calls - self.calls, 2**62))
+
+    @contextmanager
+    def at_most(self, calls: float) -> Iterator[None]:
+        """A stage that may take only so many of the calls that are left."""
+        max_calls, self.max_calls = self.max_calls, min(self.max_calls, self.calls + calls)
+        try:
+            yield
+        finally:
+            self.max_calls = max_calls
 
     def __call__(self, u: FloatArray) -> FloatArray:
         return np.concatenate([np.empty(0), *self._run([u] if len(u) else [], len(u))])
@@ -117,6 +167,10 @@ class LimitState:
         return self._run(
             designs.random_blocks(designs.block_sizes(count, BLOCK_SIZE), self.dimension, rng), count
         )
+
+    def record(self, points: FloatArray, values: FloatArray) -> None:
+        """Count runs that a method made itself, through `modes`."""
+        self._count(_evaluate(lambda u: values, self._ceiling, points))
 
     def conditioned(self) -> list[tuple[Stratum, "LimitState"]]:
         """A problem for each stratum. Their calls count here."""
@@ -142,16 +196,24 @@ class LimitState:
         values = self(embed(u))
         return np.where(values == UNDEFINED, np.nan, values)
 
+    @property
+    def _ceiling(self) -> float | None:
+        return self.event_ceiling if self.keeps_events else None
+
     def _run(self, blocks: Iterable[designs.Block], count: int) -> Iterator[FloatArray]:
         if count > self.calls_left:
-            raise NoAnswerError(f"it needs more than max_calls = {self.max_calls:,.0f}")
-        task = partial(_evaluate, self.function, self.keeps_events)
+            raise OutOfCallsError("it needs more runs than max_calls")
+        task = partial(_evaluate, self.function, self._ceiling)
         for block in self.map(task, designs.no_larger_than(self.block_size, blocks)):
-            self.calls += len(block.values)
-            self.progress(self.calls)
-            if len(block.rows):
-                self._remember(block.points, block.values[block.rows])
+            self._count(block)
             yield block.values
+
+    def _count(self, block: _Block) -> None:
+        self.calls += len(block.values)
+        self.lowest = min(self.lowest, float(block.values.min(initial=math.inf)))
+        self.progress(self.calls)
+        if len(block.rows):
+            self._remember(block.points, block.values[block.rows])
 
     def _remember(self, points: FloatArray, values: FloatArray) -> None:
         is_undefined = values == UNDEFINED
@@ -168,15 +230,15 @@ class LimitState:
         self._events = points[rows], values[rows]
 
 
-def _evaluate(function: Function, keeps_events: bool, block: designs.Block) -> _Block:
+def _evaluate(function: Function, event_ceiling: float | None, block: designs.Block) -> _Block:
     u = designs.normals_of(block)
     values = np.clip(function(u), -HUGE, HUGE)
     rows = np.flatnonzero(np.isnan(values))
     if len(rows):
         values[rows] = UNDEFINED
         rows = rows[[np.argmin(np.square(u[rows]).sum(axis=1))]]
-    if keeps_events:
-        defined = np.flatnonzero(values > UNDEFINED)
+    if event_ceiling is not None:
+        defined = np.flatnonzero((values > UNDEFINED) & (values <= event_ceiling))
         rows = np.concatenate([rows, defined[_unbeaten(u[defined], values[defined])]])
     return _Block(values, u[rows], rows)
 

@@ -10,19 +10,14 @@ from scipy.special import ndtr, ndtri
 
 from relia_cli.model import FloatArray
 from relia_cli.probability.distributions import Discrete
-from relia_cli.probability.joint import ConditionalLaw, Joint
+from relia_cli.probability.joint import Joint
 from relia_cli.probability.reliability.problem import NoAnswerError, Stratum
 
 MAX_STRATA = 500
 
 
 def discrete_variables(joint: Joint) -> list[str]:
-    laws = {name: variable.law for name, variable in joint.random.items()}
-    return [
-        name
-        for name, law in laws.items()
-        if isinstance(law, Discrete) or (isinstance(law, ConditionalLaw) and law.dist == "discrete")
-    ]
+    return [name for name, variable in joint.random.items() if variable.is_discrete]
 
 
 def strata_of(joint: Joint) -> list[Stratum]:

@@ -5,14 +5,15 @@ sample counts as one draw, which allows for correlation within chains and betwee
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.model import FloatArray
+from relia_cli.probability.reliability.audit import with_missed_regions
 from relia_cli.probability.reliability.curve import WeightedSample, more_samples
-from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, NoAnswerError
+from relia_cli.probability.reliability.problem import Estimate, Function, Goal, LimitState, OutOfCallsError
 
 SMALLEST_PROBABILITY = 1e-30
 _LEVEL_SHARE = 0.1
@@ -30,7 +31,7 @@ class Population:
     ancestors: NDArray[np.intp]
     weight: float
 
-    def take(self, rows: NDArray[np.bool_]) -> "Population":
+    def take(self, rows: NDArray[np.bool_] | NDArray[np.intp]) -> "Population":
         return Population(self.points[rows], self.values[rows], self.ancestors[rows], self.weight)
 
 
@@ -42,7 +43,10 @@ def first_population(limit: LimitState, size: int, rng: np.random.Generator) -> 
 def descend(
     limit: LimitState, goal: Goal, population: Population, rng: np.random.Generator
 ) -> list[Population]:
-    """Shells of ever lower g that share out all the probability; the last one is a whole population."""
+    """Shells of ever lower g that share out all the probability; the last one is a whole population.
+
+    It ends short of the goal on a plateau, or where the calls run out.
+    """
     size, shells, step = len(population.values), list[Population](), 0.6
     lowest, rarest = min(goal.thresholds, default=math.inf), min(goal.probabilities, default=1.0)
     while True:
@@ -56,8 +60,12 @@ def descend(
             or reached < SMALLEST_PROBABILITY
         ):
             return [*shells, population]
+        try:
+            deeper, step = spread(limit, population.take(is_seed), level, size, step, rng)
+        except OutOfCallsError:
+            return [*shells, population]
         shells.append(population.take(~is_seed))
-        population, step = _spread(limit, population.take(is_seed), level, size, step, rng)
+        population = deeper
 
 
 def _next_level(values: FloatArray) -> float:
@@ -70,8 +78,8 @@ def _next_level(values: FloatArray) -> float:
     return float(level)
 
 
-def _spread(
-    limit: LimitState, seeds: Population, level: float, size: int, step: float, rng: np.random.Generator
+def spread(
+    limit: Function, seeds: Population, level: float, size: int, step: float, rng: np.random.Generator
 ) -> tuple[Population, float]:
     """Markov chains from the seeds that stay under `level`, and the step size that they arrived at."""
     points, values = [seeds.points], [seeds.values]
@@ -112,14 +120,12 @@ def subset(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Esti
     runs: list[tuple[int, list[Population]]] = []
     size, calls_before = max(min(_FIRST_POPULATION, limit.calls_left // 10), 100), limit.calls
     while size >= 100:
-        try:
-            shells = descend(limit, goal, first_population(limit, size, rng), rng)
-        except NoAnswerError:
-            if not runs:
-                raise
-            break
+        shells = descend(limit, goal, first_population(limit, min(size, limit.calls_left), rng), rng)
         runs.append(
-            (size, [Population(np.empty(0), shell.values, shell.ancestors, shell.weight) for shell in shells])
+            (
+                min(size, limit.calls - calls_before),
+                [Population(np.empty(0), shell.values, shell.ancestors, shell.weight) for shell in shells],
+            )
         )
         sample = as_sample(runs)
         shortfall = sample.shortfall(goal)
@@ -133,4 +139,12 @@ def subset(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Esti
                 _LARGEST_POPULATION_VALUES / limit.dimension,
             )
         )
-    return sample.estimates(goal)
+    return with_missed_regions(limit, [bounded(item, sample) for item in sample.estimates(goal)], rng)
+
+
+def bounded(estimate: Estimate, sample: WeightedSample) -> Estimate:
+    """Failure that a descent did not reach is less likely than its deepest draws."""
+    if estimate.pf:
+        return estimate
+    deepest = float(sample.values[len(sample.values) // 100])
+    return replace(estimate, interval=(0.0, min(sample.unseen(deepest), 1.0)))

@@ -1,3 +1,4 @@
+import itertools
 import math
 from typing import Annotated, Self
 
@@ -9,6 +10,9 @@ from relia_cli.questions.question import Subject
 from relia_cli.study.spec import Count, Invalid, Number, OneOrMore, key, one_of
 
 _DEFAULT_PERIODS = [10.0, 100.0, 1000.0]
+MEAN_METHODS = ("auto", "importance", "monte_carlo")
+_Positive = Annotated[Number, Field(gt=0)]
+_Chance = Annotated[Number, Field(ge=1e-12, lt=1)]
 
 
 class ExceedanceSpec(MethodsSpec):
@@ -25,11 +29,17 @@ class ExceedanceSpec(MethodsSpec):
     rate_per_year: Number | None = key(
         "Mean number of events that arrive at random, instead of events_per_year.", None, gt=0
     )
+    mean: bool = key("Also the yearly mean of the output, which must never be negative: a loss.", False)
+    limit: list[tuple[_Positive, _Chance]] = key(
+        "A line to stay under: rows of [level, yearly chance], joined straight on log axes.",
+        [],
+        max_length=20,
+    )
 
     @model_validator(mode="after")
     def _periods_exist(self) -> Self:
         one_of(self, "events_per_year", "rate_per_year", optional=True)
-        for period in self.periods:
+        for period in (*self.periods, *(1 / chance for _, chance in self.limit)):
             if self.event_probability(period) >= 1:
                 raise Invalid(
                     f"at this rate, no level is exceeded as often as once in {period:g} years",
@@ -37,6 +47,22 @@ class ExceedanceSpec(MethodsSpec):
                     "rate_per_year",
                 )
         return self
+
+    @model_validator(mode="after")
+    def _losses_can_be_judged(self) -> Self:
+        if self.mean and not set(self.methods) & set(MEAN_METHODS):
+            raise Invalid("none of these methods gives a mean", "Add auto to methods.", "mean")
+        if any(low[0] > high[0] or low[1] < high[1] for low, high in itertools.pairwise(self.limit)):
+            raise Invalid(
+                "a limit's levels must rise, and its chances fall",
+                "Write rows of [level, yearly chance], such as [[1, 1e-3], [1000, 1e-6]].",
+                "limit",
+            )
+        return self
+
+    @property
+    def events_in_a_year(self) -> float:
+        return self.rate_per_year or self.events_per_year or 1
 
     @property
     def periods(self) -> list[float]:

@@ -1,16 +1,19 @@
 """The tables, figures and sentences of a reliability analysis."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from relia_cli.display import Labels, number, span
+from relia_cli.display import Labels, number, percent, span
+from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer, Style
 from relia_cli.model import Samples
 from relia_cli.questions.question import Subject
+from relia_cli.questions.rare_events import most_trusted
 from relia_cli.questions.reliability.analysis.results import Boundary, Component, Failure, Reliability
 from relia_cli.questions.reliability.spec import ReliabilitySpec
-from relia_cli.questions.wording import certainty, method_label, methods_explained, one_in
+from relia_cli.questions.wording import certainty, method_label, methods_explained, one_in, tell
 from relia_cli.result import Findings, Grid, Table
 from relia_cli.typed import keys_of
 
@@ -21,18 +24,22 @@ _LONGEST_FORMULA = 70
 
 def present(found: Reliability, spec: ReliabilitySpec, subject: Subject, confidence: float) -> Findings:
     findings = Findings(results={"reliability": found})
+    findings.method.append(f"Reliability: {methods_explained(found.methods)}.")
     _state(findings, found, spec, subject.labels, confidence)
-    _judge(findings, found)
+    _judge(findings, found, subject.labels)
     methods: dict[str, Failure] = {str(method): item for method, item in found.methods.items()}
     _compare(findings, "reliability", "method", "Methods", methods, {m: method_label(m) for m in methods})
     if found.components:
-        _system(findings, found, found.components, spec, subject.labels)
+        _modes(findings, found.components, spec, subject.labels)
+    _bounds(findings, found)
+    if found.calls:
+        findings.method.append(f"The system and its modes took {found.calls:,} model runs in all.")
     if plane := next((item for item in found.methods.values() if item.design_point), None):
         _design_point(findings, plane, subject)
     if found.boundary:
         _boundary(findings, found.boundary, subject)
-    findings.method.append(f"Reliability: {methods_explained(found.methods)}.")
-    return findings
+    # A mode by FORM is part of the system's approximation, and may stand alone too.
+    return replace(findings, doubts=list(dict.fromkeys(findings.doubts)))
 
 
 def _state(
@@ -42,55 +49,79 @@ def _state(
     failure = f" ({labels.in_formula(formula)})" if len(formula) < _LONGEST_FORMULA else ""
     if not (found.best and found.best_method):
         findings.say(f"No method could give the probability of failure{failure}.")
+        _so_far(findings, found, confidence)
         return
     pf, interval, method = found.best.estimate.pf, found.best.interval, method_label(found.best_method)
+    per = "" if not spec.per else " a year" if spec.per == "year" else f" per {spec.per}"
     if not pf and interval:
-        words = f"below {number(interval[1], digits=2)}: {method} saw none"
+        words = f"below {number(interval[1], digits=2)}{per}: {method} saw none"
     else:
         odds = f", or {one_in(pf)}" if 1e-12 < pf < 0.5 else ""
-        words = f"{number(pf, digits=3)}{odds} ({method}, {certainty(interval, confidence)})"
-    findings.say(f"The probability of failure{failure} is {words}.")
+        words = f"{number(pf, digits=3)}{odds}{per} ({method}, {certainty(interval, confidence)})"
+    known = f", given that {labels.in_formula(spec.given.text)}," if spec.given else ""
+    findings.say(f"The probability of failure{failure}{known} is {words}.")
     findings.headlines += [f"reliability.{found.best_method}.{name}" for name in ("pf", "beta")]
+    if (given := found.best.given) and given.prior_pf is not None:
+        findings.say(
+            f"Without that knowledge it would be {number(given.prior_pf, digits=3)}{per}. "
+            f"What is given had a chance of {percent(given.given_probability)}."
+        )
+    elif given:
+        findings.warnings.append(
+            "The probability without what is given had not settled, so prior_pf is null."
+        )
 
 
-def _judge(findings: Findings, found: Reliability) -> None:
+def _so_far(findings: Findings, found: Reliability, confidence: float) -> None:
+    learnt = {method: item.best_estimate for method, item in found.methods.items() if item.best_estimate}
+    if method := most_trusted(learnt):
+        findings.say(
+            f"The best estimate so far is {number(learnt[method].pf, digits=2)} "
+            f"({method_label(method)}, {certainty(learnt[method].interval, confidence, digits=2)}). "
+            "Do not design with it."
+        )
+
+
+def _judge(findings: Findings, found: Reliability, labels: Labels) -> None:
     for name, item in found.methods.items():
         method, estimate = method_label(name), item.estimate
         if item.method and item.reason:
-            findings.method.append(f"Reliability: {method} chose {method_label(item.method)}: {item.reason}.")
-        findings.warnings += [f"reliability: {method}: {warning}." for warning in estimate.warnings]
+            findings.method.append(f"Here {method} chose {method_label(item.method)}: {item.reason}.")
+        tell(findings, f"failure by {method}", estimate)
+        for mode, plane in item.planes.items():
+            tell(findings, f"the mode {labels(mode)} by {method}", plane)
         if estimate.failure:
             findings.failures.append(f"reliability: {method} has no answer: {estimate.failure}.")
         elif item.beta is None:
-            findings.warnings.append(f"reliability: {method}: beta is null, because pf is {estimate.pf:g}.")
+            findings.warnings.append(f"Failure by {method}: beta is null, because pf is {estimate.pf:g}.")
     if found.disagreeing:
         values = ", ".join(
             f"{method_label(method)} {number(found.methods[method].pf, digits=3)}"
             for method in found.disagreeing
         )
-        findings.warnings.append(
-            f"reliability: methods disagree beyond their intervals: {values}. "
+        text = (
+            f"The methods disagree beyond their intervals: {values}. "
             "Sampling is the more trustworthy where an approximation differs."
         )
+        findings.doubts.append(Doubt("methods_disagree", text))
 
 
-def _system(
-    findings: Findings,
-    found: Reliability,
-    components: Mapping[str, Component],
-    spec: ReliabilitySpec,
-    labels: Labels,
+def _modes(
+    findings: Findings, components: Mapping[str, Component], spec: ReliabilitySpec, labels: Labels
 ) -> None:
     for name, item in components.items():
         mode = f"the mode {labels(name)}"
-        findings.warnings += [f"reliability: for {mode}, {warning}." for warning in item.estimate.warnings]
+        tell(findings, f"{mode} by {method_label(item.method)}", item.estimate)
         if item.estimate.failure:
             findings.failures.append(f"reliability: {mode} has no answer: {item.estimate.failure}.")
         if name not in spec.tree.formula.names:
-            findings.warnings.append(f"reliability: {mode} is not in the fault tree.")
+            findings.doubts.append(Doubt("unused_input", f"The fault tree leaves out {mode}."))
     _compare(
         findings, "components", "mode", "Failure modes alone", components, {n: labels(n) for n in components}
     )
+
+
+def _bounds(findings: Findings, found: Reliability) -> None:
     if not found.bounds:
         return
     narrow = f" and {span(found.bounds.narrow, digits=3)} (Ditlevsen)" if found.bounds.narrow else ""
@@ -99,8 +130,15 @@ def _system(
     )
     if not narrow:
         findings.warnings.append(
-            "reliability: a mode has no design point to give its correlations, so the narrow bounds are null."
+            "The narrow bounds are null: a mode has no design point to give correlations."
         )
+    if found.misses_bounds and found.best:
+        text = (
+            f"The bounds exclude the sampled probability, {number(found.best.pf, digits=3)}. The narrow "
+            "bounds take each mode as FORM's plane, and a curved or two-sided mode overlaps the others "
+            "differently. Rely on the sampled value."
+        )
+        findings.doubts.append(Doubt("bounds_disagree", text))
 
 
 def _compare(

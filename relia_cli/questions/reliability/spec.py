@@ -8,7 +8,9 @@ from relia_cli.probability.reliability.systems import FaultTree
 from relia_cli.questions.method_spec import MethodsSpec
 from relia_cli.questions.question import Subject
 from relia_cli.study.scope import check_names
-from relia_cli.study.spec import Expression, Invalid, Name, key, one_of
+from relia_cli.study.spec import Expression, Invalid, Name, Text, key, one_of
+
+_APPROXIMATIONS = ("form", "sorm", "fosm")
 
 
 class ReliabilitySpec(MethodsSpec):
@@ -19,6 +21,9 @@ class ReliabilitySpec(MethodsSpec):
     failure: Expression | None = key(
         "Fault tree of the modes, such as a or (b and c); any of them if left out.", None
     )
+    components: bool = key("Also solve each mode of a system alone, for up to max_calls runs each.", True)
+    given: Expression | None = key("What the structure has survived, such as resistance > past_load.", None)
+    per: Text | None = key("What one sample stands for, such as year or storm, for the report.", None)
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
@@ -30,6 +35,12 @@ class ReliabilitySpec(MethodsSpec):
     @property
     def tree(self) -> FaultTree:
         return FaultTree(self.failure or Formula(" or ".join(self.limit_states or {})))
+
+    @property
+    def names(self) -> set[str]:
+        """The variables and outputs that its formulas read."""
+        formulas = (self.limit_state, self.given, *(self.limit_states or {}).values())
+        return {name for formula in formulas if formula for name in formula.names}
 
     def check(self, subject: Subject) -> None:
         problems = Problems()
@@ -51,4 +62,19 @@ class ReliabilitySpec(MethodsSpec):
                     raise InputError(
                         f"{name} is none of the limit_states", suggest(name, self.limit_states or {})
                     )
+        if self.given:
+            with problems.gather("given"):
+                self._check_given(self.given, subject)
         problems.raise_any()
+
+    def _check_given(self, given: Formula, subject: Subject) -> None:
+        check_names(given, subject.names)
+        if not given.is_condition:
+            raise InputError(
+                "what is given must be true or false", "Write a comparison, such as R > past_load."
+            )
+        if unable := [method for method in self.methods if method in _APPROXIMATIONS]:
+            raise InputError(
+                f"{unable[0]} cannot condition on what is given: that makes a corner with no design point",
+                "Choose auto, or another method that samples.",
+            )

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Mapping
 
-from relia_cli.display import Labels, assignments, digits_to_tell, number, percent, span
+from relia_cli.display import Labels, assignments, capitalised, digits_to_tell, number, percent, span
+from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer
 from relia_cli.model import Output
+from relia_cli.probability.estimates import share_interval
 from relia_cli.questions.question import Subject
 from relia_cli.questions.uncertainty.analysis.results import Moments, Statistics, Uncertainty
 from relia_cli.questions.uncertainty.spec import UncertaintySpec
@@ -25,6 +27,7 @@ def present(found: Uncertainty, spec: UncertaintySpec, subject: Subject, confide
         spec.outputs_of(subject),
         subject.labels,
     )
+    findings.doubts += _missed(found, labels, confidence)
     if not found.runs:
         _moments(findings, found, outputs, labels)
         return findings
@@ -101,29 +104,46 @@ def _histogram(findings: Findings, found: Uncertainty, main: Output, labels: Lab
 def _judge(
     findings: Findings, found: Uncertainty, outputs: Mapping[str, Output], subject: Subject, confidence: float
 ) -> None:
-    notes = []
+    notes, labels = findings.warnings, subject.labels
     if not subject.joint.dimension:
-        notes.append("no input has a distribution, so every sample is the same.")
+        notes.append("No input has a distribution, so every sample is the same.")
     if found.left_out:
         notes.append(
-            f"an input is impossible in {found.left_out.count:,} of {found.samples + found.left_out.count:,} "
+            f"An input is impossible in {found.left_out.count:,} of {found.samples + found.left_out.count:,} "
             f"samples, such as {assignments(found.left_out.example)}. They are left out."
         )
-    for name, item in found.statistics.items():
-        label = subject.labels(name)
-        if item.tail_dominates:
-            notes.append(
-                f"a few samples make most of the spread of {label}, so its mean and sd are unstable "
-                "and their intervals too narrow. Rely on its quantiles."
-            )
-        if item.infinite_share:
-            notes.append(
-                f"{outputs[name].infinite_when or label + ' is infinite'} in {percent(item.infinite_share)} "
-                f"of the samples, so the mean, the sd and the quantiles of {label} that reach there are null."
-            )
+    if unstable := [labels(name) for name, item in found.statistics.items() if item.tail_dominates]:
+        text = (
+            f"A few samples make most of the spread of {_listed(unstable)}, so the mean and sd are unstable "
+            "and their intervals too narrow. Rely on the quantiles, or ask exceedance for the mean of a loss."
+        )
+        findings.doubts.append(Doubt("unstable_mean", text))
+    notes += [
+        f"{capitalised(outputs[name].infinite_when or labels(name) + ' is infinite')} in "
+        f"{percent(item.infinite_share)} of the samples, so the mean, the sd and the quantiles of "
+        f"{labels(name)} that reach there are null."
+        for name, item in found.statistics.items()
+        if item.infinite_share
+    ]
     if 0.99**found.samples > (1 - confidence) / 2:
-        notes.append("too few samples to bound the outer quantiles, so those bounds are null.")
-    findings.warnings += [f"uncertainty: {note}" for note in notes]
+        notes.append("There are too few samples to bound the outer quantiles, so those bounds are null.")
+
+
+def _missed(found: Uncertainty, labels: Labels, confidence: float) -> list[Doubt]:
+    if not found.missed:
+        return []
+    chance = number(share_interval(0, found.samples, confidence)[1], digits=2)
+    text = (
+        f"All {found.samples:,} samples gave the same {_listed([labels(name) for name in found.missed])}, "
+        "but other inputs give other values. A rare event may have been missed"
+        f"{f', with a chance of up to {chance}' if found.runs else ''}, so the mean and sd may be far off. "
+        "Ask exceedance, with mean: true for a loss."
+    )
+    return [Doubt("rare_event_unseen", text)]
+
+
+def _listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def _moments(findings: Findings, found: Uncertainty, outputs: Mapping[str, Output], labels: Labels) -> None:
@@ -137,8 +157,7 @@ def _moments(findings: Findings, found: Uncertainty, outputs: Mapping[str, Outpu
                 else outputs[name].infinite_when or "it is infinite"
             )
             findings.warnings.append(
-                f"uncertainty: {labels(name)} has no sd by point estimates: {reason}. "
-                "Choose a sampling design."
+                f"The {labels(name)} has no sd by point estimates: {reason}. Choose a sampling design."
             )
     findings.summary.append(
         Grid(f"Approximate moments from {found.samples:,} points", ["output", "mean", "sd"], rows)

@@ -1,10 +1,10 @@
-from typing import Literal
+from typing import Annotated, Literal
 
-from relia_cli.errors import InputError, Problems
+from relia_cli.errors import InputError, Problems, suggest
 from relia_cli.model import Output
 from relia_cli.questions.question import Subject
 from relia_cli.study.scope import check_names
-from relia_cli.study.spec import MAX_SAMPLES, Count, Expression, Name, Spec, key
+from relia_cli.study.spec import MAX_SAMPLES, Count, Expression, Name, OneOrMore, Spec, Text, key
 
 MAX_STORED_VALUES = 1_000_000_000
 MAX_KEPT_SAMPLES = 10_000_000
@@ -16,15 +16,23 @@ class UncertaintySpec(Spec):
     design: Literal["random", "latin_hypercube", "sobol", "point_estimate"] = key(
         "Where the samples go; point_estimate takes 2^n runs and gives moments only.", "random"
     )
+    outputs: Annotated[list[Text], OneOrMore] = key(
+        "The outputs of a custom study to describe; all if left out.", []
+    )
     events: dict[Name, Expression] = key("Conditions whose probability is wanted, such as npv < 0.", {})
     keep_samples: bool = key("Write every sample to the table `samples`.", False)
 
     def outputs_of(self, subject: Subject) -> dict[str, Output]:
         """A study of variables alone asks how they spread themselves."""
+        if self.outputs:
+            return {name: subject.outputs[name] for name in self.outputs}
         return subject.outputs or {name: Output(name, subject.unit(name)) for name in subject.joint.variables}
 
     def check(self, subject: Subject) -> None:
         problems = Problems()
+        for name in self.outputs:
+            if name not in subject.outputs:
+                problems.add(f"{name} is not an output", suggest(name, subject.outputs), key=("outputs",))
         for name, event in self.events.items():
             with problems.gather("events", name):
                 check_names(event, subject.names)

@@ -1,67 +1,115 @@
 """A frequency curve of one output, by each method that is asked for."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from relia_cli.engine.experiment import Experiment
-from relia_cli.model import FloatArray, Samples
+from relia_cli.model import only
 from relia_cli.probability.joint import Joint
-from relia_cli.probability.reliability.problem import HUGE, Estimate, Goal
-from relia_cli.questions.exceedance.analysis.results import Exceedance, FrequencyCurve, Level, ReturnLevel
-from relia_cli.questions.exceedance.spec import ExceedanceSpec
+from relia_cli.probability.reliability.problem import HUGE, Estimate, Goal, just_under
+from relia_cli.questions.exceedance.analysis import losses
+from relia_cli.questions.exceedance.analysis.results import (
+    BestChance,
+    BestLevel,
+    Exceedance,
+    FrequencyCurve,
+    Level,
+    ReturnLevel,
+    YearlyMean,
+)
+from relia_cli.questions.exceedance.spec import MEAN_METHODS, ExceedanceSpec
+from relia_cli.questions.margins import Margins
 from relia_cli.questions.method_spec import MethodName
 from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import Run, disagreements, most_trusted, run_method
+from relia_cli.typed import Interval
 
 Event = dict[str, float] | None
 
 
 def analyse(spec: ExceedanceSpec, subject: Subject, experiment: Experiment) -> Exceedance:
-    output, probabilities = spec.output_of(subject), tuple(map(spec.event_probability, spec.periods))
-    subject.require_negligible_beside(min(probabilities, default=1.0))
-    # Exceeding a level is -output <= threshold; the nudge leaves out an output that only equals the level.
-    thresholds = tuple(math.nextafter(-level, -math.inf) for level in spec.levels)
-    goal, margin = (
-        Goal(thresholds, probabilities, spec.target_cov, experiment.confidence),
-        partial(_negated, output),
+    output, line = spec.output_of(subject), losses.limit_line(spec.limit)
+    experiment = replace(experiment, model=only(experiment.model, {output}))
+    periods = [*spec.periods, *(1 / chance for _, chance in line)]
+    subject.require_negligible_beside(min(map(spec.event_probability, periods), default=1.0))
+    means = {
+        method: _mean(method, spec, output, experiment)
+        for method in spec.methods
+        if spec.mean and method in MEAN_METHODS
+    }
+    any_loss = max((item.any_loss.pf for item in means.values() if item.mean), default=0.0)
+    drawn = [1 / spec.annual_probability(chance) for chance in losses.drawn_chances(any_loss)]
+    periods += [period for period in drawn if period > 1]
+    # Exceeding a level is -output <= threshold, which must leave out an output that only equals the level.
+    thresholds = tuple(just_under(-level) for level in spec.levels)
+    goal = Goal(
+        thresholds, tuple(map(spec.event_probability, periods)), spec.target_cov, experiment.confidence
     )
     runs = {
-        method: run_method(method, margin, goal, spec.max_calls, experiment, "exceedance", keeps_events=True)
+        method: run_method(
+            method,
+            Margins.negated(output),
+            goal,
+            spec.max_calls - (means[method].calls if method in means else 0),
+            experiment,
+            "exceedance",
+        )
         for method in dict.fromkeys(spec.methods)
     }
-    rarest = min(
-        (item.pf for run in runs.values() for item in run.estimates if item.pf > 0 and not item.failure),
-        default=1.0,
-    )
+    asked = len(spec.levels) + len(spec.periods)
+    chances = [
+        item.pf for run in runs.values() for item in run.estimates[: asked + len(line)] if not item.failure
+    ]
+    rarest = min((chance for chance in (*chances, any_loss) if chance > 0), default=1.0)
     subject.require_negligible_beside(rarest)
-    curves = {method: _curve(spec, run, experiment.joint) for method, run in runs.items()}
+    curves = {
+        method: _curve(spec, periods, line, run, means.get(method), experiment.joint)
+        for method, run in runs.items()
+    }
     return Exceedance(
         curves,
         output=output,
         best_method=most_trusted(method for method, curve in curves.items() if curve.converged),
         rarest=rarest,
-        disagreeing=_disagreeing(runs, goal),
+        disagreeing=_disagreeing(runs, len(spec.levels), asked),
     )
 
 
-def _negated(output: str, samples: Samples) -> FloatArray:
-    return -samples[output]
+def _mean(method: str, spec: ExceedanceSpec, output: str, experiment: Experiment) -> YearlyMean:
+    """It may take half the calls, so that the curve has some too."""
+    return losses.yearly_mean(
+        experiment, output, spec.events_in_a_year, method, spec.target_cov, spec.max_calls // 2
+    )
 
 
-def _curve(spec: ExceedanceSpec, run: Run, joint: Joint) -> FrequencyCurve:
+def _curve(
+    spec: ExceedanceSpec,
+    periods: Sequence[float],
+    line: losses.Line,
+    run: Run,
+    yearly: YearlyMean | None,
+    joint: Joint,
+) -> FrequencyCurve:
     points = [(estimate, _event(run, estimate, joint)) for estimate in run.estimates]
     by_level, by_period = points[: len(spec.levels)], points[len(spec.levels) :]
+    levels = [_level(spec, level, *point) for level, point in zip(spec.levels, by_level, strict=True)]
+    found = [_return_level(period, *point) for period, point in zip(periods, by_period, strict=True)]
+    return_levels, traced = found[: len(spec.periods)], found[len(spec.periods) :]
     details = run.estimates[0].details
     return FrequencyCurve(
-        [_level(spec, level, *point) for level, point in zip(spec.levels, by_level, strict=True)],
-        [_return_level(period, *point) for period, point in zip(spec.periods, by_period, strict=True)],
-        run.limit.calls,
-        not any(estimate.failure for estimate in run.estimates),
+        levels,
+        return_levels,
+        run.limit.calls + (yearly.calls if yearly else 0),
+        all(point.converged for point in levels) and all(point.converged for point in return_levels),
+        yearly,
+        losses.verdict(line, traced[: len(line)]) if line else None,
         method=details.get("method"),
         reason=details.get("reason"),
+        traced=traced,
     )
 
 
@@ -77,10 +125,23 @@ def _event(run: Run, estimate: Estimate, joint: Joint) -> Event:
 
 
 def _level(spec: ExceedanceSpec, level: float, estimate: Estimate, event: Event) -> Level:
-    if estimate.failure:
-        return Level(level, None, None, None, None, None, estimate.cov, False, event, estimate=estimate)
     annual, ends = spec.annual_probability(estimate.pf), estimate.interval
     interval = ends and (spec.annual_probability(ends[0]), spec.annual_probability(ends[1]))
+    if estimate.failure:
+        so_far = BestChance(annual, interval) if estimate.pf > 0 or interval else None
+        return Level(
+            level,
+            None,
+            None,
+            None,
+            None,
+            None,
+            estimate.cov,
+            False,
+            event,
+            best_estimate=so_far,
+            estimate=estimate,
+        )
     return Level(
         level,
         annual,
@@ -100,23 +161,26 @@ def _inverse(chance: float) -> float | None:
 
 
 def _return_level(period: float, estimate: Estimate, event: Event) -> ReturnLevel:
-    def level(threshold: float) -> float:
-        return 0.0 - threshold if abs(threshold) < HUGE else math.nan
+    def level_of(threshold: float) -> float | None:
+        return 0.0 - threshold if abs(threshold) < HUGE else None
 
+    level, ends = level_of(estimate.threshold), estimate.threshold_interval
+    interval: Interval | None = ends and (level_of(ends[1]), level_of(ends[0]))
     if estimate.failure:
-        return ReturnLevel(period, None, None, estimate.cov, False, event, estimate=estimate)
-    ends = estimate.threshold_interval
-    interval = ends and (level(ends[1]), level(ends[0]))
-    return ReturnLevel(
-        period, level(estimate.threshold), interval, estimate.cov, True, event, estimate=estimate
-    )
+        so_far = None if level is None else BestLevel(level, interval)
+        return ReturnLevel(
+            period, None, None, estimate.cov, False, event, best_estimate=so_far, estimate=estimate
+        )
+    if level is None:
+        estimate = replace(estimate, warnings=(*estimate.warnings, "the level is infinite, so it is null"))
+    return ReturnLevel(period, level, interval, estimate.cov, True, event, estimate=estimate)
 
 
 def _disagreeing(
-    runs: Mapping[MethodName, Run], goal: Goal
+    runs: Mapping[MethodName, Run], levels: int, points: int
 ) -> dict[tuple[MethodName, MethodName], list[int]]:
     apart: dict[tuple[MethodName, MethodName], list[int]] = {}
-    for index in range(goal.size):
+    for index in range(points):
         estimates = {method: run.estimates[index] for method, run in runs.items()}
         answered = {method: item for method, item in estimates.items() if not item.failure}
         # An approximation gets the slack of the widest interval.
@@ -124,7 +188,7 @@ def _disagreeing(
             (np.ptp(item.threshold_interval) / 2 for item in answered.values() if item.threshold_interval),
             default=math.inf,
         )
-        ranges = None if index < len(goal.thresholds) else partial(_threshold_range, slack)
+        ranges = None if index < levels else partial(_threshold_range, slack)
         for pair in disagreements(answered, ranges):
             if most_trusted(answered) in pair:
                 apart.setdefault(pair, []).append(index)

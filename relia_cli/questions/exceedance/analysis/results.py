@@ -8,6 +8,30 @@ from relia_cli.typed import InputName, Interval, inline, internal, optional
 
 
 @dataclass(frozen=True)
+class BestChance:
+    probability: float
+    """The yearly chance as far as the method had got. It is no answer."""
+    interval: Interval | None
+    """Its interval, where the method has one."""
+
+
+@dataclass(frozen=True)
+class BestLevel:
+    level: float
+    """The level as far as the method had got. It is no answer."""
+    interval: Interval | None
+    """Its interval, where the method has one."""
+
+
+@dataclass(frozen=True)
+class BestMean:
+    mean: float
+    """The yearly mean as far as the method had got. It is no answer."""
+    interval: Interval | None
+    """Its interval."""
+
+
+@dataclass(frozen=True)
 class Level:
     level: float
     """The level that was asked for."""
@@ -27,6 +51,8 @@ class Level:
     """Whether the method has an answer at this level."""
     event: dict[InputName, float] | None
     """The most likely inputs that reach the level."""
+    best_estimate: BestChance | None = optional()
+    """What a method without an answer had learnt."""
     estimate: Estimate = internal()
 
 
@@ -44,7 +70,34 @@ class ReturnLevel:
     """Whether the method has an answer at this period."""
     event: dict[InputName, float] | None
     """The most likely inputs that reach the level."""
+    best_estimate: BestLevel | None = optional()
+    """What a method without an answer had learnt."""
     estimate: Estimate = internal()
+
+
+@dataclass(frozen=True)
+class YearlyMean:
+    mean: float | None
+    """The mean of the output's sum over a year; null where the method has no answer."""
+    mean_interval: Interval | None
+    """The interval of that mean."""
+    best_estimate: BestMean | None = optional()
+    """What a method without an answer had learnt of the mean."""
+    any_loss: Estimate = internal()
+    """The chance that one event has a loss. It also holds why there is no mean, and the doubts."""
+    calls: int = internal()
+
+
+@dataclass(frozen=True)
+class Verdict:
+    within_limit: bool | None
+    """Whether the curve stays under the whole of `limit`; null where the method cannot tell."""
+    nearest: ReturnLevel = internal()
+    """The point that lies highest beside the limit, or one without an answer."""
+    allowed: float = internal()
+    """The level of the limit there."""
+    is_close: bool = internal()
+    """The curve's interval reaches to the other side."""
 
 
 @dataclass(frozen=True)
@@ -59,10 +112,16 @@ class FrequencyCurve:
     """The model runs that the method took."""
     converged: bool
     """Whether the method has an answer at every point."""
+    yearly: YearlyMean | None = inline()
+    """The yearly mean, where it is asked for."""
+    verdict: Verdict | None = inline()
+    """The curve beside the limit, where there is one."""
     method: str | None = optional()
     """The method that auto chose."""
     reason: str | None = optional()
     """Why auto chose it."""
+    traced: list[ReturnLevel] = internal()
+    """Further points, close enough together to draw the curve of a loss and to hold it to its limit."""
 
     @property
     def points(self) -> list[Level | ReturnLevel]:
@@ -86,11 +145,24 @@ class Exceedance:
         return self.methods[self.best_method] if self.best_method else None
 
     @property
+    def means(self) -> dict[MethodName, YearlyMean]:
+        return {method: curve.yearly for method, curve in self.methods.items() if curve.yearly}
+
+    @property
+    def means_disagree(self) -> bool:
+        ends = [item.mean_interval for item in self.means.values() if item.mean and item.mean_interval]
+        return bool(ends) and max(lower or 0 for lower, _ in ends) > min(upper or 0 for _, upper in ends)
+
+    @property
     def events(self) -> dict[str, dict[str, float]]:
         """The uncertain inputs of each design event, by a readable name."""
-        points: list[Level | ReturnLevel] = [*self.best.return_levels, *self.best.levels] if self.best else []
-        return {
-            f"{point.return_period:,.5g} years": point.event
+        if not self.best:
+            return {}
+        nearest = self.best.verdict.nearest.event if self.best.verdict else None
+        points: list[Level | ReturnLevel] = [*self.best.return_levels, *self.best.levels]
+        events = {
+            f"{float(f'{point.return_period:.5g}'):,.12g} years": point.event
             for point in points
             if point.event and point.return_period
         }
+        return events | ({"nearest the limit": nearest} if nearest else {})

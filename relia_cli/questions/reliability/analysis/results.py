@@ -1,5 +1,7 @@
 """The keys under `results.reliability`."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -18,6 +20,31 @@ class DesignPoint:
 
 
 @dataclass(frozen=True)
+class BestEstimate:
+    pf: float
+    """The probability of failure as far as the method had got. It is no answer."""
+    interval: Interval | None
+    """Its interval, where the method has one."""
+
+
+def best_estimate(estimate: Estimate) -> BestEstimate | None:
+    is_learnt = math.isfinite(estimate.pf) and (estimate.pf > 0 or estimate.interval)
+    return BestEstimate(estimate.pf, estimate.interval) if estimate.failure and is_learnt else None
+
+
+@dataclass(frozen=True)
+class Given:
+    given_probability: float | None
+    """The probability of what is given."""
+    given_probability_interval: Interval | None
+    """Its interval."""
+    prior_pf: float | None
+    """The probability of failure without that knowledge."""
+    prior_pf_interval: Interval | None
+    """Its interval."""
+
+
+@dataclass(frozen=True)
 class Failure:
     """One method's answer."""
 
@@ -33,6 +60,10 @@ class Failure:
     """The model runs that the method took."""
     converged: bool
     """Whether the method has an answer."""
+    given: Given | None = inline()
+    """What the probability is conditional on."""
+    best_estimate: BestEstimate | None = optional()
+    """What a method without an answer had learnt."""
     method: str | None = optional()
     """The method that auto chose."""
     reason: str | None = optional()
@@ -52,6 +83,10 @@ class Failure:
     influence: dict[InputName, float] | None = optional()
     """Each input's share at the design point: alpha squared, summing to 1."""
     estimate: Estimate = internal()
+    planes: Mapping[str, Estimate] = internal()
+    """The modes that an approximation of a system is built from."""
+    event: dict[str, float] | None = internal()
+    """The most likely run that failed."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +103,8 @@ class Component:
     """The model runs that the mode took."""
     converged: bool
     """Whether the mode has an answer."""
+    best_estimate: BestEstimate | None = optional()
+    """What had been learnt of a mode without an answer."""
     estimate: Estimate = internal()
 
 
@@ -96,11 +133,15 @@ class Reliability:
     """Each failure mode of a system alone."""
     bounds: Bounds | None = optional()
     """Bounds of a plain series or parallel system."""
+    calls: int | None = optional()
+    """For a system, the model runs of all the methods and modes together."""
     best_method: MethodName | None = internal()
     """The most trusted method that has an answer."""
     rarest: float = internal()
     """The smallest probability that the answer speaks of."""
     disagreeing: list[MethodName] = internal()
+    misses_bounds: bool = internal()
+    """The sampled probability lies outside the bounds, by more than chance explains."""
     boundary: Boundary | None = internal()
 
     @property
@@ -110,8 +151,9 @@ class Reliability:
     @property
     def events(self) -> dict[str, dict[str, float]]:
         """The uncertain inputs of each design event, by a readable name."""
-        return {
-            f"{method} design point": item.design_point
+        events = {
+            f"{method.upper()} design point": item.design_point
             for method, item in self.methods.items()
             if item.design_point
         }
+        return events or ({"likeliest failure": self.best.event} if self.best and self.best.event else {})

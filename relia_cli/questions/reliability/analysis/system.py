@@ -1,100 +1,71 @@
-"""A system of failure modes: each mode alone, the bounds, and the system's own margin."""
+"""Runs the methods on a limit state or a system of them, also given an observation."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
 from relia_cli.engine.experiment import Experiment
-from relia_cli.model import FloatArray, Samples
-from relia_cli.probability.formula import Formula
 from relia_cli.probability.reliability import systems
+from relia_cli.probability.reliability.conditioning import Observation, conditional
 from relia_cli.probability.reliability.methods import METHODS
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState
-from relia_cli.questions.rare_events import Margin, Run, run_method
-from relia_cli.questions.reliability.analysis.results import Bounds, Component
+from relia_cli.questions.margins import Margins
+from relia_cli.questions.rare_events import Run, run_method
+from relia_cli.questions.reliability.analysis.results import Bounds, Component, best_estimate
 from relia_cli.questions.reliability.spec import ReliabilitySpec
 
 _SCALE_SAMPLES = 64
 _PLANES_COV = 0.003
+_OBSERVED_COV = 0.4
+"""The share of target_cov that the probability of an observation may use up."""
 
 
 @dataclass(frozen=True)
+class Solved:
+    run: Run
+    calls: int
+    observed: Estimate | None = None
+    prior: Estimate | None = None
+    planes: Mapping[str, Estimate] = field(default_factory=dict)
+    """The modes that an approximation of a system is built from."""
+
+    @property
+    def estimate(self) -> Estimate:
+        return self.run.estimates[0]
+
+
+@dataclass
 class System:
     spec: ReliabilitySpec
-    modes: Mapping[str, Formula]
-    goal: Goal
     experiment: Experiment
+    calls: int = 0
+    """Those of all the methods and modes so far."""
+    _modes: dict[tuple[str, str], Solved] = field(default_factory=dict)
 
-    def run(self, method: str, name: str) -> Run:
-        return run_method(
-            method,
-            self.modes[name],
-            self.goal,
-            self.spec.max_calls,
-            self.experiment,
-            "reliability",
-            "component",
-            name,
+    @cached_property
+    def margins(self) -> Margins:
+        spec = self.spec
+        return (
+            Margins.single(spec.limit_state)
+            if spec.limit_state
+            else Margins(spec.limit_states or {}, spec.tree)
         )
 
-    def solve(self, method: str) -> Run:
-        if METHODS[method].is_approximation:
-            return self._of_planes(method)
-        calls = min(_SCALE_SAMPLES, self.spec.max_calls // 10)
-        run = run_method(
-            method,
-            self._margin(calls),
-            self.goal,
-            self.spec.max_calls - calls,
-            self.experiment,
-            "reliability",
-        )
-        run.limit.calls += calls
-        return run
-
-    def _margin(self, calls: int) -> Margin:
-        """Each mode over its own spread, so that one in metres is not drowned by one in kilonewtons."""
-        scales = dict.fromkeys(self.modes, 1.0)
-        samples = self.experiment.sample("random", calls, "reliability", "scales").named if calls else None
-        for name, mode in self.modes.items():
-            if samples and len(values := mode(samples)[np.isfinite(mode(samples))]):
-                scales[name] = float(np.ptp(np.quantile(values, [0.1, 0.9])) or np.abs(values).max() or 1.0)
-        return partial(_system_margin, self.spec.tree, self.modes, scales)
-
-    def _of_planes(self, method: str) -> Run:
-        """The approximation of each mode, combined through the tree.
-
-        A system's own corners have no design point.
-        """
-        runs = {name: self.run(method, name) for name in self.spec.tree.formula.names}
-        planes = {name: run.estimates[0] for name, run in runs.items()}
-        first = next(iter(runs.values()))
-        limit = replace(first.limit, calls=sum(run.limit.calls for run in runs.values()))
-        for name, plane in planes.items():
-            if plane.failure or plane.alpha is None:
-                return Run(
-                    [Estimate(failure=f"for the mode {name}, {plane.failure or 'it has no design point'}")],
-                    limit,
-                    first.inputs,
-                )
-        pf, leading = _tree_of_planes(self.spec.tree, planes, self.experiment.rng("reliability", method))
-        warnings = tuple(
-            f"for the mode {name}, {warning}" for name, plane in planes.items() for warning in plane.warnings
-        )
-        estimate = replace(planes[leading], pf=pf, details={"leading_mode": leading}, warnings=warnings)
-        return Run([estimate], limit, first.inputs)
+    def solve(self, method: str) -> Solved:
+        if self.margins.tree and METHODS[method].is_approximation:
+            return self._of_planes(method, self.margins.tree)
+        return self._solved(method, self.margins)
 
     def component(self, name: str) -> Component:
         """A mode by sampling, or by FORM where sampling confirms it, since that has no noise."""
-        has_slopes = not any(variable.is_seed for variable in self.experiment.joint.random.values())
+        has_field = any(variable.is_seed for variable in self.experiment.joint.random.values())
         samples = not all(METHODS[method].is_approximation for method in self.spec.methods)
-        runs = {method: self.run(method, name) for method in ["form"] * has_slopes + ["auto"] * samples}
-        plane, sampled = (
-            runs[method].estimates[0] if method in runs else None for method in ("form", "auto")
-        )
+        methods = ["form"] * (not has_field and not self.spec.given) + ["auto"] * samples
+        runs = {method: self._mode(method, name) for method in methods}
+        plane, sampled = (runs[method].estimate if method in runs else None for method in ("form", "auto"))
         is_plane = plane is not None and _stands(plane, sampled)
         chosen = (plane if is_plane else sampled) or plane or Estimate()
         interval = sampled.interval if sampled else None
@@ -103,16 +74,64 @@ class System:
             chosen.beta if not chosen.failure and math.isfinite(chosen.beta) else None,
             interval and (min(interval[0], chosen.pf), max(interval[1], chosen.pf)),
             "form" if is_plane or not sampled else "auto",
-            sum(run.limit.calls for run in runs.values()),
+            sum(run.calls for run in runs.values()),
             not chosen.failure,
+            best_estimate=best_estimate(chosen),
             estimate=replace(chosen, alpha=plane.alpha if plane else None),
         )
 
     def bounds(self, components: Mapping[str, Component]) -> Bounds | None:
         tree = self.spec.tree
-        if not tree.arrangement or not all(item.converged for item in components.values()):
+        if self.spec.given or not tree.arrangement or not all(item.converged for item in components.values()):
             return None
         return _bounds([components[name].estimate for name in tree.formula.names], tree.arrangement)
+
+    def _mode(self, method: str, name: str) -> Solved:
+        if (method, name) not in self._modes:
+            margins = Margins.single(self.margins.modes[name])
+            self._modes[method, name] = self._solved(method, margins, "component", name)
+        return self._modes[method, name]
+
+    def _solved(self, method: str, margins: Margins, *purpose: str) -> Solved:
+        spec, first_call = self.spec, self.calls
+        if not spec.given:
+            run = self._run(method, margins, spec.max_calls, spec.target_cov, *purpose)
+            return Solved(run, self.calls - first_call)
+        given, third = Observation.of(spec.given), spec.max_calls // 3
+        observed = self._run(method, Margins.single(given), third, _OBSERVED_COV * spec.target_cov, "given")
+        # A mode alone is reported without its prior.
+        prior = None if purpose else self._run(method, margins, third, spec.target_cov)
+        left, cov = (
+            spec.max_calls - self.calls + first_call,
+            math.sqrt(1 - _OBSERVED_COV**2) * spec.target_cov,
+        )
+        both = self._run(method, replace(margins, given=given), left, cov, "both", *purpose)
+        run = replace(both, estimates=[conditional(both.estimates[0], observed.estimates[0])])
+        return Solved(
+            run, self.calls - first_call, observed.estimates[0], prior.estimates[0] if prior else None
+        )
+
+    def _run(self, method: str, margins: Margins, max_calls: int, target_cov: float, *purpose: str) -> Run:
+        experiment = self.experiment
+        if count := 0 if margins.is_single else min(_SCALE_SAMPLES, max_calls // 10):
+            margins = margins.scaled(experiment.sample("random", count, "reliability", "scales").named)
+        goal = Goal(target_cov=target_cov, confidence=experiment.confidence)
+        run = run_method(method, margins, goal, max_calls - count, experiment, "reliability", *purpose)
+        self.calls += count + run.limit.calls
+        return run
+
+    def _of_planes(self, method: str, tree: systems.FaultTree) -> Solved:
+        """The approximation of each mode, combined through the tree: its corners have no design point."""
+        modes = {name: self._mode(method, name) for name in tree.formula.names}
+        planes = {name: mode.estimate for name, mode in modes.items()}
+        run, calls = next(iter(modes.values())).run, sum(mode.calls for mode in modes.values())
+        for name, plane in planes.items():
+            if plane.failure or plane.alpha is None:
+                failure = f"for the mode {name}, {plane.failure or 'it has no design point'}"
+                return Solved(replace(run, estimates=[Estimate(failure=failure)]), calls)
+        pf, leading = _tree_of_planes(tree, planes, self.experiment.rng("reliability", method))
+        estimate = replace(planes[leading], pf=pf, details={"leading_mode": leading}, warnings=(), doubts=())
+        return Solved(replace(run, estimates=[estimate]), calls, planes=planes)
 
 
 def _stands(plane: Estimate, sampled: Estimate | None) -> bool:
@@ -121,12 +140,6 @@ def _stands(plane: Estimate, sampled: Estimate | None) -> bool:
     if not sampled.pf:
         return False
     return not plane.warnings and abs(plane.pf - sampled.pf) <= 3 * (sampled.cov or 0) * sampled.pf
-
-
-def _system_margin(
-    tree: systems.FaultTree, modes: Mapping[str, Formula], scales: Mapping[str, float], samples: Samples
-) -> FloatArray:
-    return tree.margin({name: modes[name](samples) / scales[name] for name in tree.formula.names})
 
 
 def _tree_of_planes(

@@ -1,13 +1,17 @@
 """The spread of every output, and the chance of each event, from one set of samples."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from relia_cli.engine.experiment import Experiment, Runs
 from relia_cli.engine.sorting import sort
 from relia_cli.errors import ComputationError
+from relia_cli.model import only
 from relia_cli.probability import estimates
 from relia_cli.probability.formula import Formula
 from relia_cli.questions.question import Subject, cause_of, undefined_message
+from relia_cli.questions.uncertainty.analysis.constants import varying
 from relia_cli.questions.uncertainty.analysis.description import describe
 from relia_cli.questions.uncertainty.analysis.point_estimate import point_estimate
 from relia_cli.questions.uncertainty.analysis.results import Event, LeftOut, Statistics, Uncertainty
@@ -18,7 +22,10 @@ _EXAMINED = 50
 
 
 def analyse(spec: UncertaintySpec, subject: Subject, experiment: Experiment) -> Uncertainty:
-    names = spec.outputs_of(subject)
+    names, nominal = spec.outputs_of(subject), experiment.nominal
+    if spec.outputs:
+        read = {*names, *(name for event in spec.events.values() for name in event.names)}
+        experiment = replace(experiment, model=only(experiment.model, read))
     if spec.design == "point_estimate":
         return point_estimate(experiment, names)
     runs, left_out = _defined(experiment, experiment.sample(spec.design, spec.samples, "uncertainty"))
@@ -28,13 +35,16 @@ def analyse(spec: UncertaintySpec, subject: Subject, experiment: Experiment) -> 
         ordered = runs.ordered(name, workers) if subject.outputs else sort(runs.inputs[name], workers)
         return describe(ordered, experiment.confidence)
 
+    outputs = {name: statistics(name) for name in names}
+    same = {name: item.mean for name, item in outputs.items() if item.sd == 0 and item.mean is not None}
     return Uncertainty(
         runs.inputs.size,
         spec.design,
-        {name: statistics(name) for name in names},
+        dict(outputs),
         {name: _event(name, condition, experiment, runs) for name, condition in spec.events.items()},
         runs=runs,
-        nominal=experiment.nominal.inputs.row(0) | experiment.nominal.outputs.row(0),
+        nominal=nominal.inputs.row(0) | nominal.outputs.row(0),
+        missed=varying(same, runs.inputs.size, experiment),
         left_out=left_out,
     )
 

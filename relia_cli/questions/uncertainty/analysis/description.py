@@ -11,11 +11,13 @@ from relia_cli.questions.uncertainty.analysis.results import Bin, Quantile, Stat
 
 QUANTILES: dict[Quantile, float] = {name: int(name[1:]) / 100 for name in get_args(Quantile)}
 _BINS = 60
+_FEWEST_OTHERS = 10
 
 
 def describe(ordered: FloatArray, confidence: float) -> Statistics:
     finite = ordered[np.searchsorted(ordered, -np.inf, "right") : np.searchsorted(ordered, np.inf)]
     spread = estimates.spread(ordered, confidence) if len(finite) == len(ordered) else None
+    quantiles = {name: estimates.sorted_quantile(ordered, share) for name, share in QUANTILES.items()}
     ends = {
         name: estimates.quantile_interval(ordered, share, confidence) for name, share in QUANTILES.items()
     }
@@ -26,11 +28,11 @@ def describe(ordered: FloatArray, confidence: float) -> Statistics:
         spread.sd_interval if spread else None,
         finite_or_none(ordered[0]),
         finite_or_none(ordered[-1]),
+        {name: finite_or_none(value) for name, value in quantiles.items()},
         {
-            name: finite_or_none(estimates.sorted_quantile(ordered, share))
-            for name, share in QUANTILES.items()
+            name: (finite_or_none(min(lower, quantiles[name])), finite_or_none(max(upper, quantiles[name])))
+            for name, (lower, upper) in ends.items()
         },
-        {name: (finite_or_none(lower), finite_or_none(upper)) for name, (lower, upper) in ends.items()},
         histogram=_histogram(finite, len(ordered)),
         infinite_share=1 - len(finite) / len(ordered),
         tail_dominates=spread is not None and _tail_dominates(ordered, spread.mean, spread.sd),
@@ -42,6 +44,10 @@ def finite_or_none(value: float) -> float | None:
 
 
 def _tail_dominates(ordered: FloatArray, mean: float, sd: float) -> bool:
+    common = ordered[len(ordered) // 2]
+    others = len(ordered) - int(np.searchsorted(ordered, common, "right") - np.searchsorted(ordered, common))
+    if 0 < others < min(_FEWEST_OTHERS, len(ordered) / 10):
+        return True
     extreme = max(ordered[-1] - mean, mean - ordered[0])
     return len(ordered) >= 1000 and extreme**2 > 0.25 * sd**2 * len(ordered) > 0
 

@@ -9,6 +9,7 @@ from relia_cli.engine.experiment import Experiment
 from relia_cli.errors import ComputationError
 from relia_cli.probability import designs
 from relia_cli.questions.question import undefined_message
+from relia_cli.questions.uncertainty.analysis.constants import varying
 from relia_cli.questions.uncertainty.analysis.description import finite_or_none
 from relia_cli.questions.uncertainty.analysis.results import Moments, Statistics, Uncertainty
 
@@ -31,4 +32,6 @@ def point_estimate(experiment: Experiment, names: Iterable[str]) -> Uncertainty:
             variance = float(weights @ (values - mean) ** 2)
         sd = math.sqrt(variance) if variance >= 0 else None
         moments[name] = Moments(finite_or_none(mean), sd, has_negative_variance=variance < 0)
-    return Uncertainty(len(points), "point_estimate", moments, {}, nominal={})
+    same = {name: item.mean for name, item in moments.items() if item.sd == 0 and item.mean is not None}
+    missed = varying(same, len(points), experiment)
+    return Uncertainty(len(points), "point_estimate", moments, {}, nominal={}, missed=missed)

@@ -41,7 +41,7 @@ class Statistics:
     histogram: list[Bin] = internal()
     infinite_share: float = internal()
     tail_dominates: bool = internal()
-    """A few samples make most of the variance."""
+    """A few samples make most of the variance, or are all that differ from the rest."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +86,8 @@ class Uncertainty:
     runs: Runs | None = internal(None)
     """The samples, which a kind may analyse further; None for point estimates."""
     nominal: dict[str, float] = internal()
+    missed: list[str] = internal()
+    """The outputs that are the same in every sample, and yet not constant."""
     left_out: LeftOut | None = internal(None)
 
     @property

@@ -1,14 +1,17 @@
 """The tables, figures and sentences of an exceedance curve."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from relia_cli.display import capitalised, digits_to_tell, number
+from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer, Mark
 from relia_cli.questions.exceedance.analysis.results import Exceedance, Level, ReturnLevel
+from relia_cli.questions.exceedance.presentation import losses
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
 from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import most_trusted
-from relia_cli.questions.wording import certainty, method_label, methods_explained
+from relia_cli.questions.wording import certainty, method_label, methods_explained, one_in, tell, years
 from relia_cli.result import Findings, Grid, Table
 from relia_cli.typed import keys_of
 
@@ -19,16 +22,19 @@ def present(found: Exceedance, spec: ExceedanceSpec, subject: Subject, confidenc
     findings = Findings(results={"exceedance": found})
     curves = found.methods.values()
     digits = digits_to_tell((point.level for curve in curves for point in curve.return_levels), 3)
+    losses.state(findings, found, subject, confidence)
     _state(findings, found, subject, confidence, digits)
     _judge(findings, found, spec)
     _grids(findings, found, spec, subject, digits)
     _events(findings, found, subject)
     _tabulate(findings, found, subject)
+    losses.draw(findings, found, spec, subject)
     findings.method.append(
         "Exceedance: the return period is one over the annual probability of exceeding a level. "
         f"{capitalised(methods_explained(found.methods))}. "
         "The event behind a level is the most likely run that reached it."
     )
+    findings.method += losses.method(spec)
     return findings
 
 
@@ -38,8 +44,12 @@ def _state(findings: Findings, found: Exceedance, subject: Subject, confidence: 
     output, unit, best = subject.labels(found.output), subject.unit(found.output), found.best_method
     if rarest := max(found.best.return_levels, key=lambda point: point.return_period, default=None):
         findings.say(
-            f"The {rarest.return_period:,g}-year {output} is {number(rarest.level, unit, digits)} "
+            f"The {years(rarest.return_period)}-year {output} is {number(rarest.level, unit, digits)} "
             f"({method_label(best)}, {certainty(rarest.interval, confidence, unit, digits)})."
+        )
+    elif found.best.levels:
+        findings.say(
+            _chance_of(max(found.best.levels, key=lambda point: point.level), output, unit, best, confidence)
         )
     findings.headlines += [
         f"exceedance.{best}.return_levels[return_period={point.return_period:g}].level"
@@ -50,26 +60,45 @@ def _state(findings: Findings, found: Exceedance, subject: Subject, confidence: 
     ]
 
 
+def _chance_of(point: Level, output: str, unit: str, method: str, confidence: float) -> str:
+    start = f"The chance that the {output} exceeds {number(point.level, unit, 6)} is"
+    if not point.probability:
+        bound = number(point.interval[1] if point.interval else 0, digits=2)
+        return f"{start} below {bound} a year: no run did."
+    odds = f", or {one_in(point.probability)}" if point.probability < 0.5 else ""
+    basis = f"{method_label(method)}, {certainty(point.interval, confidence)}"
+    return f"{start} {number(point.probability, digits=3)}{odds} a year ({basis})."
+
+
 def _judge(findings: Findings, found: Exceedance, spec: ExceedanceSpec) -> None:
     targets = [
         *(f"the level {level:g}" for level in spec.levels),
-        *(f"{period:,g} years" for period in spec.periods),
+        *(f"{years(period)} years" for period in spec.periods),
     ]
     for name, curve in found.methods.items():
-        method, failures = method_label(name), dict[str, list[str]]()
-        for target, point in zip(targets, curve.points, strict=True):
-            findings.warnings += [
-                f"exceedance: {method} at {target}: {warning}." for warning in point.estimate.warnings
-            ]
-            if point.estimate.failure:
-                failures.setdefault(point.estimate.failure, []).append(target)
+        method, failures, told = method_label(name), dict[str, list[str]](), set[str]()
+        for target, point in reversed(list(zip(targets, curve.points, strict=True))):
+            # A kind of doubt is told once, for the last point that has it: as a rule the rarest.
+            own = point.estimate
+            new = tuple(doubt for doubt in own.doubts if doubt.code not in told)
+            tell(
+                findings,
+                f"exceedance by {method} at {target}",
+                replace(own, warnings=tuple(own.notes), doubts=new),
+            )
+            told |= {doubt.code for doubt in new}
+            if own.failure:
+                failures.setdefault(own.failure, []).insert(0, target)
         findings.failures += [
             f"exceedance: {method} has no answer at {', '.join(where)}: {reason}."
             for reason, where in failures.items()
         ]
-    findings.warnings += [
-        f"exceedance: {method_label(first)} and {method_label(second)} disagree beyond their intervals "
-        f"at {', '.join(targets[index] for index in where)}."
+    findings.doubts += [
+        Doubt(
+            "methods_disagree",
+            f"The curves by {method_label(first)} and {method_label(second)} disagree beyond their intervals "
+            f"at {', '.join(targets[index] for index in where)}.",
+        )
         for (first, second), where in found.disagreeing.items()
     ]
 
@@ -86,7 +115,9 @@ def _grids(
         findings.summary += [Grid(title, header, rows)] if asked else []
 
     def cell(value: float | None, point: Level | ReturnLevel) -> str:
-        return number(value, digits=digits) if point.converged else "no answer"
+        if not point.converged:
+            return "no answer"
+        return "not reached" if value is None else number(value, digits=digits)
 
     output, curves = subject.labels.with_unit(found.output, subject.unit(found.output)), found.methods.items()
     levels = {
@@ -114,7 +145,7 @@ def _events(findings: Findings, found: Exceedance, subject: Subject) -> None:
         [subject.labels.with_unit(name), *(number(event[name], digits=3) for event in events.values())]
         for name in list(rarest.event)[:_SHOWN_VARIABLES]
     ]
-    title = f"The most likely event behind the {rarest.return_period:,g}-year level"
+    title = f"The most likely event behind the {years(rarest.return_period)}-year level"
     findings.summary.append(Grid(title, ["variable", *events], rows))
 
 

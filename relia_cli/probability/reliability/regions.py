@@ -1,0 +1,155 @@
+"""A centre for every region of failure that any run has shown."""
+
+import math
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+from relia_cli.model import FloatArray
+from relia_cli.probability.reliability.design_point import search
+from relia_cli.probability.reliability.mixture import Gaussian, Mixture
+from relia_cli.probability.reliability.probes import corner, edges, far_ends
+from relia_cli.probability.reliability.problem import HUGE, LimitState, OutOfCallsError
+from relia_cli.probability.reliability.scan import Scan, narrowed
+
+_RELEVANT_DISTANCE = 1.5
+_RELEVANT_SHARE = 1e-4
+"""Small, since the probability of a stray region is known only roughly."""
+_EXPLAINED = 0.97
+"""A point belongs to a centre if it lies this far along it: beyond its tangent plane, or nearly."""
+_STRAY = 0.5
+_NEAR_FAILURE = 0.8
+_MOST_STRAY_REGIONS = 4
+
+
+def anchors(
+    limit: LimitState,
+    threshold: float,
+    chance: float,
+    failing: FloatArray,
+    wide: Scan,
+    rng: np.random.Generator,
+) -> Mixture:
+    """Unit normals at the centres, from the `failing` points so far and a rough `chance`.
+
+    The origin must be safe.
+    """
+    regions, dimension = _Regions(limit, threshold), limit.dimension
+    with suppress(OutOfCallsError), limit.at_most(min(limit.calls_left // 3, 100_000)):
+        regions.probe(np.zeros(dimension), chance)
+        failing = np.concatenate([failing, wide.points[wide.values <= threshold]])
+        regions.explain(failing, limit.calls + min(800 + 20 * dimension + 4 * dimension**2, 20_000))
+        if regions.centres and dimension > 1:
+            # A variable may matter only once the load is high, as one section of a dike does.
+            base = _NEAR_FAILURE * regions.nearest
+            if limit.at(base) > threshold:
+                regions.probe(base, float(ndtr(-np.linalg.norm(regions.nearest))))
+            regions.follow_strays(wide, chance, rng)
+    return regions.mixture()
+
+
+@dataclass
+class _Regions:
+    limit: LimitState
+    threshold: float
+    centres: list[FloatArray] = field(default_factory=list)
+    strays: list[tuple[float, FloatArray]] = field(default_factory=list)
+    """The probability and the mean of regions that no slope leads to."""
+
+    @property
+    def nearest(self) -> FloatArray:
+        return min(self.centres, key=_squared)
+
+    @property
+    def relevant(self) -> list[FloatArray]:
+        nearest = float(np.linalg.norm(self.nearest)) if self.centres else 0.0
+        reach = nearest + max(_RELEVANT_DISTANCE, 3.5 - nearest)
+        return [centre for centre in self.centres if np.linalg.norm(centre) < reach]
+
+    def probe(self, base: FloatArray, chance: float) -> None:
+        points = far_ends(self.limit, base, chance)
+        failing = points[self.limit(points) <= self.threshold]
+        self.explain(edges(self.limit, self.threshold, base, failing), math.inf)
+
+    def explain(self, failing: FloatArray, last_call: float) -> None:
+        """Find a centre for the nearest failing point that no tangent plane accounts for, and repeat."""
+        limit = self.limit
+        left = failing[_outside(failing, self.centres, _EXPLAINED)]
+        left = left[np.argsort(np.square(left).sum(axis=1))]
+        while len(left) and limit.calls < last_call and len(self.centres) < 20 + 3 * limit.dimension:
+            start, left = left[0], left[1:]
+            edge = edges(limit, self.threshold, np.zeros(limit.dimension), start[None, :])[0]
+            centre = self._design_point(edge)
+            found = [centre]
+            # Where the design point leaves the start unexplained, the boundary curves round or jumps, and the
+            # start's own part of it matters too.
+            if centre is edge or centre @ start < _EXPLAINED * (centre @ centre):
+                own = min(edge, corner(limit, self.threshold, start), key=_squared)
+                found = [own] if centre is edge else [centre, own]
+            for point in found:
+                left = left[_outside(left, [point], _EXPLAINED)]
+                if all(np.linalg.norm(point - known) > 0.5 for known in self.centres):
+                    self.centres.append(point)
+
+    def _design_point(self, edge: FloatArray) -> FloatArray:
+        tangent = search(self.limit, self.threshold, edge, rough=True)
+        if (
+            tangent
+            and abs(tangent.margin) < 0.2 * tangent.slope
+            and tangent.point @ tangent.point < edge @ edge
+        ):
+            return tangent.point
+        return edge
+
+    def follow_strays(self, wide: Scan, chance: float, rng: np.random.Generator) -> None:
+        """Failures of the scan that lie far from every centre, as where two gates must both stick."""
+        known = self.relevant
+
+        def stray_margin(points: FloatArray) -> FloatArray:
+            values, rows = np.full(len(points), HUGE), _outside(points, known, _STRAY)
+            values[rows] = self.limit(points[rows])
+            return values
+
+        for _ in range(_MOST_STRAY_REGIONS):
+            strays = replace(wide, values=np.where(_outside(wide.points, known, _STRAY), wide.values, HUGE))
+            if not (strays.values <= self.threshold).any():
+                return
+            found = narrowed(stray_margin, self.threshold, strays, rng)
+            own = found.weight * len(found.values)
+            if own < _RELEVANT_SHARE * min(chance or 1.0, float(ndtr(-np.linalg.norm(self.nearest)))):
+                return
+            centre = _mean_without_noise(found.points)
+            self.strays.append((own, centre))
+            known.append(centre)
+
+    def mixture(self) -> Mixture:
+        distances = [(float(np.linalg.norm(centre)), centre) for centre in self.relevant]
+        least = min((distance for distance, _ in distances), default=0.0)
+        distances += [(min(-float(ndtri(min(own, 0.5))), least + 0.5), centre) for own, centre in self.strays]
+        # The square root gives the smaller regions more than their due, which costs little and is safer.
+        return Mixture(
+            tuple(
+                (math.sqrt(ndtr(-min(distance, 35))), Gaussian.around(centre))
+                for distance, centre in distances
+            )
+        )
+
+
+def _squared(point: FloatArray) -> float:
+    return float(point @ point)
+
+
+def _outside(points: FloatArray, centres: list[FloatArray], share: float) -> NDArray[np.bool_]:
+    """The points that reach less than `share` of the way along every centre."""
+    rows = np.reshape(centres, (-1, points.shape[1]))
+    return np.asarray((points @ rows.T < share * np.square(rows).sum(axis=1)).all(axis=1))
+
+
+def _mean_without_noise(points: FloatArray) -> FloatArray:
+    """Short chains leave about half a unit of noise in the variables that do not matter."""
+    mean = points.mean(axis=0)
+    clear = np.where(np.abs(mean) > 1, mean, 0.0)
+    return np.asarray(clear if clear @ clear > mean @ mean / 2 else mean)
