@@ -141,7 +141,7 @@ def test_an_ambiguity_names_the_key_that_settles_it(text, key, option, expected)
 def test_inspect_only_warns_of_an_ambiguity():
     found = describe(read("day,q\n03/04/2020,1\n04/04/2020,2"))
     assert (
-        found["columns"][1] == {"name": "q", "type": "number", "count": 2, "min": 1, "max": 2}
+        found["columns"][1] == {"name": "q", "type": "number", "unit": None, "count": 2, "min": 1, "max": 2}
         and "date_order" in found["warnings"][0]
     )
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.model import FloatArray
+from relia_cli.result import Geometry
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,9 @@ class Sites:
     ids: list[str]
     types: list[str]
     coordinates: FloatArray | None
-    """x and y, to draw a map; None unless every asset has them."""
+    """x and y in metres, to draw a map; None unless every asset has them."""
+    geometry: Geometry | None = None
+    """As the file has it, where its coordinate system is known."""
 
     def joined(self, other: "Sites") -> tuple["Sites", NDArray[np.intp]]:
         """These sites, then those of `other` with a new id; and the row there of each site of `other`."""
@@ -31,8 +34,15 @@ class Sites:
             None
             if self.coordinates is None or other.coordinates is None
             else np.concatenate([self.coordinates, other.coordinates[new]]),
+            self.geometry and _joined(self.geometry, other.geometry, new),
         )
         return joined, rows
+
+
+def _joined(own: Geometry, other: Geometry | None, rows: NDArray[np.intp]) -> Geometry:
+    """A layer has one system, so a site in another one is left without a shape."""
+    added = [other.wkb[row] if other and other.crs == own.crs else None for row in rows]
+    return Geometry([*own.wkb, *added], own.crs)
 
 
 def _numbered(ids: list[str]) -> list[tuple[str, int]]:

@@ -1,15 +1,17 @@
 """The keys of the assets, their damage curves, and the maps of water."""
 
-from typing import Annotated
+import re
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Discriminator, Field, model_validator
 
 from relia_cli.study.context import FileSpec
 from relia_cli.study.laws import Distribution
-from relia_cli.study.quantity import AS_OTHER, AS_QUANTITY, OTHER_IF_MAPPING, NonNegative, Real
-from relia_cli.study.spec import Number, Spec, Text, Usual, key
+from relia_cli.study.quantity import AS_OTHER, AS_QUANTITY, AS_WORD, OTHER_IF_MAPPING, NonNegative, Real
+from relia_cli.study.spec import Count, Invalid, Name, Number, Spec, Text, UnitName, Usual, key
 
 MAP_KEYS = ("level_column", "depth_column", "raster", "depth_raster")
+TYPE_SUFFIX = "type_suffix"
 _IN_METRES = "Give metres, not centimetres."
 
 ByType = Annotated[
@@ -22,10 +24,20 @@ class WaterSpec(Spec):
 
     level_column: Text | None = key("Column of `assets` with the water level; an empty cell is dry.", None)
     depth_column: Text | None = key("Column of `assets` with the depth above the floor.", None)
-    raster: Text | None = key("GeoTIFF of water levels, read at the assets' x and y; no data is dry.", None)
+    raster: Text | None = key("GeoTIFF or ASCII grid of water levels; no data is dry.", None)
     depth_raster: Text | None = key(
-        "GeoTIFF of depths above ground, less the assets' floor_height_m where given.", None
+        "Likewise of depths above ground, less the assets' floor_height_m where given.", None
     )
+    unit: UnitName | None = key("States or corrects the unit of the raster's or the column's values.", None)
+    band: Count | None = key("Band of the raster, from 1.", None, ge=1)
+
+    @model_validator(mode="after")
+    def _of_a_map(self) -> Self:
+        if self.band and not (self.raster or self.depth_raster):
+            raise Invalid("only a raster has bands", "Leave it out.", "band")
+        if self.unit and not any(getattr(self, name) for name in MAP_KEYS):
+            raise Invalid("is for a raster or a column", "Write a number's unit after it: 45 ft.", "unit")
+        return self
 
 
 class ConfusionSpec(Spec):
@@ -37,6 +49,7 @@ class ConfusionSpec(Spec):
 
 class SurveySpec(FileSpec):
     file: Text = key("Columns x, y, and optionally error_m: surveyed minus mapped.")
+    crs: Text | None = key("Coordinate system of x and y; the assets' if left out.", None)
     sd_m: Number = key(
         "Error of the survey itself at each point.", 0, ge=0, usual=Usual(highest=1, too_high=_IN_METRES)
     )
@@ -56,15 +69,43 @@ class AssetsSpec(FileSpec):
     file: Text = key(
         "Columns id, type, size, floor_level_m; optionally max_damage, x, y, floor_height_m, zone, people."
     )
+    crs: Text | None = key("Coordinate system of x and y, such as EPSG:4326; or corrects a map's.", None)
+    parts: dict[Name, dict[str, Text]] | None = key(
+        "Parts of each asset with a curve of their own. Each sets columns, as `columns` does, and "
+        "type_suffix, which is added to the type.",
+        None,
+        max_length=20,
+    )
+    footprint: Literal["mean", "max"] | None = key(
+        "Of the wet cells that a polygon overlaps; their mean, by area, if left out.", None
+    )
+    outside_raster: Literal["error", "dry"] = key("What an asset outside a raster is.", "error")
     size_factor: Distribution | None = key("Law of an independent factor on each asset's size.", None)
     confusion: ConfusionSpec | None = key("How often types are mapped wrongly.", None)
     terrain_error: FieldSpec | None = key("Error of the floor levels.", None)
     water_level_error: FieldSpec | None = key("Error of the water levels, the same in every flood.", None)
 
 
+class ValuesSpec(FileSpec):
+    file: Text = key("Columns type and value.")
+
+
+def _form_of_values(value: Any) -> str:
+    if not isinstance(value, dict) or "dist" in value:
+        return AS_QUANTITY.tag
+    return AS_WORD.tag if re.search(r"\.[a-zA-Z]\w*$", str(value.get("file"))) else AS_OTHER.tag
+
+
 class CurvesSpec(FileSpec):
-    file: Text = key("Columns type, depth_m, damage per unit of size; or depth_m and a column for each type.")
-    unit_value: ByType = key("Multiplies curves that are fractions: for all types, or by type.", 1)
+    file: Text = key(
+        "Columns type, depth_m, damage per unit of size; or a column for each type, or for each depth."
+    )
+    unit_value: Annotated[
+        Annotated[NonNegative, AS_QUANTITY]
+        | Annotated[dict[str, NonNegative], AS_OTHER]
+        | Annotated[ValuesSpec, AS_WORD],
+        Discriminator(_form_of_values),
+    ] = key("Multiplies curves that are fractions: for all types, by type, or from a file.", 1)
     scale: ByType = key(
         "Factor on the damage: for all types, or by type.",
         1,
