@@ -1,7 +1,7 @@
 """Discounting. Every field is a number, or an array with a value for each sample."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -46,6 +46,11 @@ class Plan:
     start_year: Any = 0
     """Delays the first benefit and all that is dated, but not the horizon, the rates or the growth."""
 
+    def without_amounts(self) -> "Plan":
+        """The same years, rates and growth."""
+        nothing: dict[str, Any] = dict.fromkeys(("investments", "dated_benefits", "dated_costs"), ())
+        return replace(self, yearly_benefit=0.0, yearly_cost=0.0, avoided_damage=0.0, **nothing)
+
 
 @dataclass(frozen=True)
 class Year:
@@ -89,6 +94,10 @@ def _with_due(total: Any, dated: Dated, age: Any, counts: Any = True) -> Any:
         if np.count_nonzero(is_due := (age == year) & counts):
             total = total + is_due * amount
     return total
+
+
+def present_value(plan: Plan) -> Any:
+    return sum(year.discount_factor * (year.benefit - year.cost) for year in years_of(plan))
 
 
 def appraise(plan: Plan, size: int) -> Appraisal:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from relia_cli.kinds.acb.model.inventory import Branch
 from relia_cli.kinds.acb.model.zone import Flood, Zone
 from relia_cli.kinds.acb.spec import AcbModelSpec, ProjectSpec
 from relia_cli.kinds.acb.spec.floods import DamageSpec, SituationSpec, TailChoice, ZoneSpec
+from relia_cli.model import Samples
 from relia_cli.probability.distributions import make_law
+from relia_cli.study.faults import refuse
 from relia_cli.study.guard import Guarded
 from relia_cli.study.scope import Scope, check_names
 
@@ -46,6 +49,25 @@ def build_model(unbound: AcbModelSpec, scope: Scope) -> Guarded[AcbModel]:
         own.inventory.types.size for own in waters
     )
     return scope.guard(model)
+
+
+def check_nominal(model: AcbModel, nominal: Samples) -> None:
+    """Refuse what samples may stray into, but no study can mean."""
+    refuse(model.faults(nominal))
+    problems = Problems()
+    for zone in (zone for zone in model.all_zones if zone.has_return_periods):
+        given = [
+            (index, zone.floods[index].spec.damage)
+            for index in np.argsort(zone.frequencies(nominal)[0]).tolist()
+        ]
+        damages = [(index, float(damage(nominal)[0])) for index, damage in given if damage]
+        for (_, before), (index, after) in pairwise(damages):
+            if after < before:
+                message = f"the damage falls from {before:g} to {after:g} as the flood gets rarer"
+                problems.add(
+                    message, "Check the damages and the return periods.", key=(*zone.key, "floods", index)
+                )
+    problems.raise_any()
 
 
 def _key_of(situation: str) -> Key:

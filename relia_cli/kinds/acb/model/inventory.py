@@ -106,8 +106,9 @@ class Losses:
     _known: dict[Any, Any] = field(default_factory=dict)
 
     def damage(self, branch: Branch) -> FloatArray:
+        """In each sample, or one value where it is fixed."""
         if not isinstance(branch, Water):
-            return branch(self.inputs)
+            return np.atleast_1d(branch.value(self.inputs))
         if branch not in self._known:
             self._known[branch] = sum(self._by_part(branch))
         return np.asarray(self._known[branch])

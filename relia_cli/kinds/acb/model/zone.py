@@ -36,10 +36,6 @@ class Flood:
     """Without a levee, this is all that the flood does."""
     holds: Branch | None
 
-    def expected(self, failure_chance: Any, measure: Measure) -> Any:
-        held = measure(self.holds) if self.holds else 0
-        return held + failure_chance * (measure(self.fails) - held)
-
 
 @dataclass(frozen=True)
 class Zone:
@@ -79,9 +75,12 @@ class Zone:
     def yearly(self, inputs: Samples, measure: Measure) -> Any:
         """The mean a year of what the listed floods do."""
         with np.errstate(invalid="ignore"):
-            return sum((weight * measure(branch) for weight, branch in self.weighted(inputs)), 0.0)
+            return sum(
+                (weight * measure(branch) for flood in self.weighted(inputs) for weight, branch in flood), 0.0
+            )
 
-    def weighted(self, inputs: Samples) -> Iterator[tuple[FloatArray, Branch]]:
+    def weighted(self, inputs: Samples) -> Iterator[list[tuple[FloatArray, Branch]]]:
+        """For each flood, its branches with their weights in the annual damage."""
         if not self.floods:
             return
         weights, chances = self.weights(inputs), self.failure_chances(inputs)
@@ -91,9 +90,8 @@ class Zone:
                 integrated = failure_weights(self.segments(inputs), self.river_levels(inputs), levee)
             failing = np.where(self.follows_levee, integrated, failing)
         for index, flood in enumerate(self.floods):
-            yield failing[:, index], flood.fails
-            if flood.holds:
-                yield weights[:, index] - failing[:, index], flood.holds
+            held = [(weights[:, index] - failing[:, index], flood.holds)] if flood.holds else []
+            yield [(failing[:, index], flood.fails), *held]
 
     def frequencies(self, inputs: Samples) -> FloatArray:
         """The weight or the return period of each flood, as given."""
@@ -144,9 +142,14 @@ class Zone:
 
     def flood_damages(self, losses: Losses) -> FloatArray:
         """The expected damage of each flood, over the levee's failing or holding."""
-        chances = self.failure_chances(losses.inputs).T
-        return side_by_side(
-            flood.expected(chance, losses.damage) for flood, chance in zip(self.floods, chances, strict=True)
+        failed, held = self.branch_damages(losses)
+        return held + self.failure_chances(losses.inputs) * (failed - held)
+
+    def branch_damages(self, losses: Losses) -> tuple[FloatArray, FloatArray]:
+        """Each flood's damage where the levee fails, and where it holds."""
+        return (
+            side_by_side(losses.damage(flood.fails) for flood in self.floods),
+            side_by_side(losses.damage(flood.holds) if flood.holds else 0.0 for flood in self.floods),
         )
 
     def frequency_cells(

@@ -1,0 +1,1 @@
+"""A cost-benefit study in sentences, grids, tables and figures."""
