@@ -1,8 +1,16 @@
 # Should a town build a low levee or a high one? Damage comes from each building's depth of water.
-# Published: the JRC depth-damage curves for Europe. Made up: the buildings, the water levels, the survey,
-# the values and the costs.
 kind: acb
 title: A made-up town with two levees to choose from
+about:
+  sources:
+    curves.file: "Huizinga et al. 2017, for Europe"
+    curves: assumed
+    assets: made up
+    reference: made up
+    alternatives: made up
+    horizon_years: assumed
+    discount_rate: assumed
+    first_benefit_year: assumed
 currency: kEUR
 horizon_years: 50
 discount_rate: [{until_year: 30, rate: 0.025}, {rate: 0.015}]
@@ -61,3 +69,4 @@ alternatives:
 
 uncertainty: {samples: 10000}
 sensitivity: {outputs: [low_levee_npv, high_levee_npv], samples: 4096}
+value_of_information: true

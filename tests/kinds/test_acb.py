@@ -47,13 +47,16 @@ def town(assets=ASSETS, curves=CURVES, **source):
 
 def test_the_example_of_the_guide():
     result = solve(example("guide"))
-    found, said = result.results, " ".join(item.text for item in result.summary[:3])
+    found, said = result.results, " ".join(item.text for item in result.summary[:4])
     assert (found["nominal"]["npv"], found["sensitivity"]["oat"]["npv"]["CE"]["high"]) == approx(
         (296.94, -27.3), abs=0.02
     )
     assert found["options"]["project"]["loss_probability"] == approx(0.2625, abs=0.006)
-    assert said.index("pays") < said.index("chance of a loss") < said.index("Further study of DE")
-    assert results(example("guide"), first_benefit_year=1)["nominal"]["npv"] == approx(257, abs=0.1)
+    order = [said.index(words) for words in ("pays", "chance of a loss", "would turn", "is worth at most 6")]
+    assert order == sorted(order)
+    assert results(
+        example("guide", ["uncertainty", "sensitivity", "value_of_information"]), first_benefit_year=1
+    )["nominal"]["npv"] == approx(257, abs=0.1)
 
 
 @pytest.mark.parametrize(

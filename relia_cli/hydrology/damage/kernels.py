@@ -1,14 +1,16 @@
-"""The loops over assets, compiled."""
+"""The loops over assets and over years, compiled."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.hydrology.compiled import kernel
 from relia_cli.hydrology.damage.assets import ROUNDING_M, Curves, Exposure, Variation
+from relia_cli.hydrology.damage.years import CHANCE, FAILED, FROM, HEIGHT, HELD, RISE, TO
 from relia_cli.model import FloatArray
 
 # Few enough assets to stay in the processor's first cache while every sample visits them.
 _TILE = 1024
+_STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
 def flood_damage(
@@ -129,13 +131,18 @@ def seeded_uniforms(seeds: FloatArray, count: int) -> FloatArray:
     """A row of uniforms for each seed, by SplitMix64: a generator for each sample would
     cost more than its draws.
     """
-    uniforms, step = np.empty((len(seeds), count)), np.uint64(0x9E3779B97F4A7C15)
+    uniforms = np.empty((len(seeds), count))
     for row in range(len(seeds)):
-        state = _mixed(np.uint64(seeds[row]) * step)
+        state = _mixed(np.uint64(seeds[row]) * _STEP)
         for column in range(count):
-            state += step
-            uniforms[row, column] = ((_mixed(state) >> np.uint64(12)) + 0.5) * 2.0**-52
+            state += _STEP
+            uniforms[row, column] = _uniform(state)
     return uniforms
+
+
+@kernel()
+def _uniform(state: np.uint64) -> float:
+    return float((np.int64(_mixed(state) >> np.uint64(12)) + 0.5) * 2.0**-52)
 
 
 @kernel()
@@ -160,3 +167,60 @@ def propagate(values: FloatArray, neighbours: NDArray[np.int32], weights: FloatA
                 mean[sample] += weight * values[neighbour, sample]
         for sample in range(len(mean)):
             values[point, sample] += mean[sample]
+
+
+@kernel(fastmath={"contract"})
+def sum_years(
+    seeds: FloatArray, levee: int, weights: FloatArray, slices: FloatArray, fragility: FloatArray
+) -> FloatArray:
+    """See `DamageSlices.realised`."""
+    totals, years = np.empty(len(seeds)), weights.shape[1]
+    flooded, rarities = np.empty(years + 1, np.uint64), np.empty(years + 1)
+    for sample in range(len(seeds)):
+        row, state = min(sample, len(slices) - 1), _mixed(np.uint64(seeds[sample]) * _STEP)
+        count, top = np.uint64(0), slices[row, 0, FROM]
+        # The years with a flood are gathered without a branch, which the processor could not predict.
+        for year in range(years):
+            drawn = _uniform(state + np.uint64(year + 1) * _STEP)
+            flooded[count], rarities[count] = year, drawn
+            count += np.uint64(drawn < top)
+        total, luck = 0.0, _mixed(state + np.uint64(levee))
+        for event in range(count):
+            drawn, at, left = rarities[event], 0, slices.shape[1]
+            while left > 1:
+                half = left // 2
+                at += half * (drawn < slices[row, at + half, FROM])
+                left -= half
+            start = slices[row, at, FROM]
+            far = (start - drawn) / (start - slices[row, at, TO])
+            near_chance, far_chance = slices[row, at, CHANCE], slices[row, at, CHANCE + 1]
+            if np.isnan(near_chance + far_chance):
+                height = slices[row, at, HEIGHT] + slices[row, at, RISE] * np.log(start / drawn)
+                own = _failure_chance(height, fragility, min(sample, len(fragility) - 1))
+                near_chance = own if np.isnan(near_chance) else near_chance
+                far_chance = own if np.isnan(far_chance) else far_chance
+            # Each end counts by its chance of that outcome, so that the mean is that of the trapezoids.
+            near_share, far_share, damage = (1 - far) * near_chance, far * far_chance, FAILED
+            if (
+                min(near_chance, far_chance) < 1
+                and _uniform(luck + flooded[event] * _STEP) >= near_share + far_share
+            ):
+                near_share, far_share, damage = 1 - far - near_share, far - far_share, HELD
+            both = near_share * slices[row, at, damage] + far_share * slices[row, at, damage + 1]
+            total += weights[min(sample, len(weights) - 1), flooded[event]] * both / (near_share + far_share)
+        totals[sample] = total
+    return totals
+
+
+@kernel()
+def _failure_chance(height: float, fragility: FloatArray, row: int) -> float:
+    if height > 0:
+        return 1.0
+    chance = 0.0
+    for point in range(fragility.shape[2]):
+        knot, own = fragility[row, 0, point], fragility[row, 1, point]
+        if height < knot:
+            before = fragility[row, 0, point - 1]
+            return chance + (own - chance) * (height - before) / (knot - before) if point else 0.0
+        chance = own
+    return chance

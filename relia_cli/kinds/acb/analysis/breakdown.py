@@ -150,7 +150,7 @@ def _between_floods(zone: Zone, losses: Losses) -> tuple[FloatArray, FloatArray]
     def between(by_flood: Any) -> FloatArray:
         at_edges = np.append(0, np.ravel(by_flood)[segments.order[0]])
         own = slice(int(edges[0] == edges[1]), None)
-        return np.interp(-1 / periods, -1 / edges[own], at_edges[own])
+        return np.asarray(np.interp(-1 / periods, -1 / edges[own], at_edges[own]))
 
     listed = zone.flood_damages(losses)
     if not any(zone.follows_levee) or not (levee := zone.levee(inputs)):

@@ -60,7 +60,7 @@ def by_asset(model: AcbModel, sites: Sites, losses: Losses) -> ByAsset:
     annual, maps = {}, dict[Water, FloodMap]()
     for name, zones in model.zones.items():
         annual[name] = sum((zone.yearly(losses.inputs, measure) for zone in zones), np.zeros(len(sites.ids)))
-        for zone, place, flood in ((zone, *item) for zone in zones for item in enumerate(zone.floods)):
+        for zone, place, flood in ((own, *item) for own in zones for item in enumerate(own.floods)):
             period = float(flood.spec.return_period(losses.inputs)[0]) if flood.spec.return_period else None
             for holds, water in ((False, flood.fails), (True, flood.holds)):
                 if isinstance(water, Water) and water not in maps:

@@ -1,31 +1,37 @@
 """From the keys of a cost-benefit study to its model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
 
 from relia_cli.doubts import Doubt
-from relia_cli.errors import InputError, Key, Problems, under
+from relia_cli.errors import InputError, Key, Problems, key_text, under
 from relia_cli.kinds.acb.build.holdings import Holdings, Members, read_holdings
 from relia_cli.kinds.acb.model import AcbModel
 from relia_cli.kinds.acb.model.inventory import Branch
 from relia_cli.kinds.acb.model.zone import Flood, Zone
-from relia_cli.kinds.acb.spec import AcbModelSpec, ProjectSpec
+from relia_cli.kinds.acb.spec import AcbModelSpec, AcbStudy, ProjectSpec
 from relia_cli.kinds.acb.spec.floods import DamageSpec, SituationSpec, TailChoice, ZoneSpec
 from relia_cli.model import Samples
 from relia_cli.probability.distributions import make_law
+from relia_cli.questions.question import Subject
 from relia_cli.study.faults import refuse
 from relia_cli.study.guard import Guarded
 from relia_cli.study.scope import Scope, check_names
+from relia_cli.study.validation import as_written, value_at
+from relia_cli.study.workload import Workload
 
+_AMOUNTS = ("damage", "investment", "amount", "maintenance", "other_costs", "other_benefits")
 _SECONDS_FOR_EACH_ASSET = 2e-10
-_SECONDS_FOR_EACH_YEAR = 5e-9
+_SECONDS_FOR_EACH_PROJECT = 2e-7
 
 
 def build_model(unbound: AcbModelSpec, scope: Scope) -> Guarded[AcbModel]:
-    spec, context = scope.bind(unbound), scope.context
+    earlier, context = set(scope.places), scope.context
+    spec = scope.bind(unbound)
+    inline = {name: place[len(scope.key) :] for name, place in scope.places.items() if name not in earlier}
     situations: dict[str, SituationSpec] = {"reference": spec.reference, **spec.projects}
     titles = {name: context.labels(name) for name in spec.alternatives} | {
         name: context.labels.given.get(name, f"the {name}") for name in ("reference", "project")
@@ -39,15 +45,15 @@ def build_model(unbound: AcbModelSpec, scope: Scope) -> Guarded[AcbModel]:
     has_people = bool(holdings) and holdings["reference"].assets.people is not None
     model = AcbModel(spec, zones, titles, sites, has_people)
     context.doubts += [doubt for name in spec.projects for doubt in _unused(model, name, holdings)]
+    context.doubts += _drawn_twice(unbound, inline, titles)
     waters = {water for zone in model.all_zones for water in zone.waters}
     if holdings and not waters:
-        context.doubts.append(
-            Doubt("unused_input", "The assets and curves are ignored, since every flood gives its damage.")
-        )
-    context.workload.seconds_per_run += _SECONDS_FOR_EACH_YEAR * 50 * len(spec.projects)
-    context.workload.seconds_per_run += _SECONDS_FOR_EACH_ASSET * sum(
-        own.inventory.types.size for own in waters
+        text = "The assets and curves are ignored, since every flood gives its damage."
+        context.doubts.append(Doubt("unused_input", text))
+    context.workload.seconds_per_run += _SECONDS_FOR_EACH_PROJECT * len(spec.projects) + sum(
+        _SECONDS_FOR_EACH_ASSET * own.inventory.types.size for own in waters
     )
+    context.labels.units |= {name: spec.currency for name, place in inline.items() if place[-1] in _AMOUNTS}
     return scope.guard(model)
 
 
@@ -70,8 +76,34 @@ def check_nominal(model: AcbModel, nominal: Samples) -> None:
     problems.raise_any()
 
 
+def check_requests(study: AcbStudy, subject: Subject, workload: Workload) -> None:
+    if study.flood_sequences:
+        workload.certain["flood_sequences.samples"] = study.flood_sequences.samples
+    if study.value_of_information:
+        with under("value_of_information"):
+            subject.require_uncertainty()
+
+
 def _key_of(situation: str) -> Key:
     return (situation,) if situation in ("reference", "project") else ("alternatives", situation)
+
+
+def _drawn_twice(
+    unbound: AcbModelSpec, inline: Mapping[str, Key], titles: Mapping[str, str]
+) -> Iterator[Doubt]:
+    """A distribution that is copied from the reference, as by a YAML alias, is a second variable."""
+    reference = as_written(unbound.reference)
+    for name, project in unbound.projects.items():
+        own = as_written(project)
+        for key in (place[1:] for place in inline.values() if place[0] == "reference"):
+            if value_at(own, key) == value_at(reference, key):
+                yield Doubt(
+                    "drawn_twice",
+                    f"The distribution at {key_text(key)} stands both in the reference and in "
+                    f"{titles[name]}, and each draws its own value, which widens the spread of the NPV. If "
+                    "it is one uncertain number, name it under variables.",
+                )
+                break
 
 
 def _unused(model: AcbModel, name: str, holdings: dict[str, Holdings]) -> Iterator[Doubt]:

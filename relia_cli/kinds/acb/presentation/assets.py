@@ -93,7 +93,7 @@ def _winners(option: str, outcomes: Any, labels: Labels) -> Figure:
         f"Who gains and who loses: {labels(option)}",
         tuple(layer for name, layer in layers.items() if counts[name]),
         f"At the nominal inputs. Assets that gain: {counts['gains']:,}; that lose: {counts['loses']:,}; "
-        f"with no change: {counts['unchanged']:,}.",
+        f"with no change, in grey: {counts['unchanged']:,}.",
     )
 
 

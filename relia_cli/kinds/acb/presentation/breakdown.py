@@ -34,18 +34,14 @@ _LIMITS = (
     "Prices are constant, floods are independent from year to year, and all is rebuilt after each. Loss of "
     "life and indirect losses count only where they are given as amounts."
 )
-_FEW_FLOODS = (
-    "The annual damage is exact for the lines drawn between the listed floods, but only more floods can "
-    "show whether those lines are true. Where return periods are ten times apart, it is often too high by "
-    "a third or more."
-)
+_FEW_FLOODS = "The annual damage is exact for the lines drawn between the listed floods, but only more floods can show whether those lines are true. Where damage really grows with the logarithm of the return period, floods that are ten times apart overstate that growth by 55%."
 _ASSETS = (
     "Damage to assets depends on the depth of water alone, not on its duration or speed. The water levels "
     "are taken as given."
 )
 
 
-def describe(model: AcbModel, breakdown: Breakdown, labels: Labels) -> Findings:
+def describe(model: AcbModel, breakdown: Breakdown) -> Findings:
     """The method, the limits and the cash flows: what a step of a chain shows too."""
     found, listed = (
         Findings(method=[_METHOD], limits=[_LIMITS]),
@@ -56,31 +52,27 @@ def describe(model: AcbModel, breakdown: Breakdown, labels: Labels) -> Findings:
         found.limits.append(_FEW_FLOODS)
     if model.sites:
         found.limits.append(_ASSETS)
-    _cash_flows(found, breakdown, model.spec.currency, labels)
+    _cash_flows(found, breakdown, model.spec.currency)
     return found
 
 
-def _cash_flows(found: Findings, breakdown: Breakdown, money: str, labels: Labels) -> None:
+def _cash_flows(found: Findings, breakdown: Breakdown, money: str) -> None:
     found.tables["cash_flows"] = Table.from_rows(
-        (
-            {"option": name, **keys_of(year), "label": labels(name)}
-            for name, years in breakdown.cash_flows.items()
-            for year in years
-        ),
+        ({"option": name, **keys_of(year)} for name, years in breakdown.cash_flows.items() for year in years),
         dict.fromkeys(("benefit", "cost", "discounted_net", "cumulative_npv"), money),
     )
-    layer = Layer("line", "cash_flows", "year", "cumulative_npv", series="label")
+    layer = Layer("line", "cash_flows", "year", "cumulative_npv", series="option")
     axes = Axis("year"), Axis("net present value so far", money)
     found.figures.append(
         Figure("cash_flow", "Cumulative discounted cash flow", *axes, (layer,), (Rule("y", 0.0),))
     )
 
 
-def show_items(found: Findings, breakdown: Breakdown, money: str, labels: Labels) -> None:
+def show_items(found: Findings, breakdown: Breakdown, money: str) -> None:
     used = {item for items in breakdown.items.values() for item, value in items.items() if value}
     found.tables["discounted_items"] = Table.from_rows(
         (
-            {"option": name, "item": item.replace("_", " "), "present_value": value, "label": labels(name)}
+            {"option": name, "item": item, "present_value": value}
             for name, items in breakdown.items.items()
             for item, value in items.items()
             if item in used
@@ -93,9 +85,9 @@ def show_items(found: Findings, breakdown: Breakdown, money: str, labels: Labels
             "Discounted benefits and costs, by item",
             Axis("present value", money),
             Axis(""),
-            (Layer("bars", "discounted_items", "present_value", "item", series="label"),),
+            (Layer("bars", "discounted_items", "present_value", "item", series="option"),),
             (Rule("x", 0.0),),
-            caption="At the nominal inputs. Costs point to the left, and the bars of an option add up to its NPV.",
+            caption="At the nominal inputs. Costs point left, and an option's bars add up to its NPV.",
         )
     )
 

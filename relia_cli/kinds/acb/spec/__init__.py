@@ -20,6 +20,7 @@ from relia_cli.study.quantity import (
 from relia_cli.study.spec import Count, Invalid, Name, Spec, Text, Usual, key
 
 MAX_YEARS = 1_000
+MAX_SEQUENCES = 10_000_000
 _AS_FRACTION = "Give a fraction: 0.01 for 1%."
 _USUAL_RATE = Usual(-0.03, 0.25, "Check its sign.", _AS_FRACTION)
 
@@ -134,5 +135,24 @@ class AcbModelSpec(Spec):
         return self
 
 
+class SequencesSpec(Spec):
+    samples: Count = key(
+        "Number of sequences, each over the whole horizon.",
+        10_000,
+        ge=2,
+        le=MAX_SEQUENCES,
+        label="flood sequences",
+    )
+
+
 class AcbStudy(AcbModelSpec, ModelStudy):
     kind: Literal["acb"]
+    value_of_information: bool = key("Find what it is worth, in money, to learn each uncertain input.", False)
+    flood_sequences: SequencesSpec | None = key("Draw the floods year by year: they may never come.", None)
+
+    @model_validator(mode="after")
+    def _has_a_choice(self) -> Self:
+        for name in ("value_of_information", "flood_sequences"):
+            if getattr(self, name) and not self.projects:
+                raise Invalid("this needs a project", "Add `project` or `alternatives`, or remove it.", name)
+        return self
