@@ -5,7 +5,7 @@ import numpy as np
 
 from relia_cli.kinds.acb.build import build_model
 from relia_cli.kinds.acb.spec import AcbStudy
-from tests.benchmarks.measure import Figure, experiment, run_command, speed_up, timed
+from tests.benchmarks.measure import Figure, experiment, run_command, side_by_side, speed_up
 from tests.examples import STUDIES
 
 CURVES = STUDIES / "data" / "jrc_europe_depth_damage.csv"
@@ -57,21 +57,20 @@ def numpy_damage(by_type, inputs):
     return WEIGHT * np.array(totals)
 
 
-def ours(study):
-    with experiment(AcbStudy, build_model, study) as setup:
-        return timed(lambda: setup.sample("random", SAMPLES))
-
-
 def run():
     with tempfile.TemporaryDirectory() as folder:
-        study, by_type = town(folder, 100_000)
-        mine, runs = ours(study)
-        peer, totals = timed(lambda: numpy_damage(by_type, runs.inputs), repeats=1)
+        (study, by_type), (smaller, _) = town(folder, 100_000), town(folder, 25_000)
+        with (
+            experiment(AcbStudy, build_model, study) as large,
+            experiment(AcbStudy, build_model, smaller) as small,
+        ):
+            inputs = large.sample("random", SAMPLES).inputs
+            (mine, runs), (quarter, _), (peer, totals) = side_by_side(
+                lambda: large.sample("random", SAMPLES),
+                lambda: small.sample("random", SAMPLES),
+                lambda: numpy_damage(by_type, inputs),
+            )
         assert np.allclose(runs.outputs["annual_damage_reference"], totals, rtol=1e-9)
-        yield speed_up("100,000 assets x 5 x 1,000: times faster than np.interp", mine, peer, at_least=5)
-        yield Figure(
-            "  time for each asset, over that with 25,000",
-            mine / ours(town(folder, 25_000)[0])[0] / 4,
-            at_most=1.3,
-        )
+        yield speed_up("100,000 assets x 5 x 1,000: times faster than np.interp", mine, peer, at_least=20)
+        yield Figure("  time for each asset, over that with 25,000", mine / quarter / 4, at_most=1.3)
         yield Figure("  memory, MB", run_command(study)[1], at_most=2000)
