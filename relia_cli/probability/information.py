@@ -5,7 +5,7 @@ by a penalised linear spline.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -18,7 +18,7 @@ from relia_cli.probability.estimates import Interval, normal_factor
 _MOST_KNOTS = 9
 _MOST_PAIRED = 6
 _KNOT_SAMPLES = 4096
-_BLOCK = 8192
+_BLOCK = 4096
 _PENALTIES = 10.0 ** np.array([-7, -5, -4, -3, -2, -1, 0, 6])
 
 
@@ -52,7 +52,7 @@ def partial_information(
     count, means = len(known[0]), gains.mean(axis=1, keepdims=True)
     seen = gains[:, :count]
     prior = 0.0 if guess is None else guess - guess.mean(axis=1, keepdims=True)
-    fitted = means + prior + smooth_effect(known, seen - prior)
+    fitted = smooth_effect(known, seen - prior) + (means + prior)
     best = fitted.max(axis=0, initial=0)
     earned = (seen * ((fitted == best) & (best > 0))).sum(axis=0)
     # An effect too weak for the regression to see could still be worth this much.
@@ -74,14 +74,12 @@ def smooth_effect(columns: Sequence[FloatArray], outcomes: FloatArray) -> FloatA
     """
     count, basis = outcomes.shape[1], _Basis.of(columns)
     centred = outcomes - outcomes.mean(axis=1, keepdims=True)
-    blocks = [slice(start, start + _BLOCK) for start in range(0, count, _BLOCK)]
     products, crossed, sums = (
         np.zeros((basis.size,) * 2),
         np.zeros((basis.size, len(outcomes))),
         np.zeros(basis.size),
     )
-    for rows in blocks:
-        terms = basis.terms(rows)
+    for rows, terms in basis.blocks():
         products, crossed = products + terms @ terms.T, crossed + terms @ centred[:, rows].T
         sums += terms.sum(axis=1)
     means = sums / count
@@ -89,7 +87,7 @@ def smooth_effect(columns: Sequence[FloatArray], outcomes: FloatArray) -> FloatA
     weights = _penalised(covariances, crossed / count, centred.var(axis=1), len(columns), count)
     if not weights.any():
         return np.zeros(outcomes.shape)
-    fitted = np.hstack([weights.T @ basis.terms(rows) for rows in blocks])
+    fitted = np.hstack([weights.T @ terms for _, terms in basis.blocks()])
     return np.asarray(fitted - (means @ weights)[:, None])
 
 
@@ -141,7 +139,16 @@ class _Basis:
     def size(self) -> int:
         return len(self.columns) + sum(map(len, self.knots)) + len(self.pairs)
 
-    def terms(self, rows: slice) -> FloatArray:
-        own = [column[rows] for column in self.columns]
-        bends = [np.maximum(column, knots[:, None]) for column, knots in zip(own, self.knots, strict=True)]
-        return np.vstack([*own, *bends, *(own[first] * own[second] for first, second in self.pairs)])
+    def blocks(self) -> Iterator[tuple[slice, FloatArray]]:
+        """The terms of some samples at a time, each block in the place of the last."""
+        buffer = np.empty((self.size, _BLOCK))
+        for start in range(0, len(self.columns[0]), _BLOCK):
+            own = [column[start : start + _BLOCK] for column in self.columns]
+            terms, row = buffer[:, : len(own[0])], len(own)
+            terms[:row] = own
+            for column, knots in zip(own, self.knots, strict=True):
+                np.maximum(column, knots[:, None], out=terms[row : row + len(knots)])
+                row += len(knots)
+            for place, (first, second) in enumerate(self.pairs, row):
+                np.multiply(own[first], own[second], out=terms[place])
+            yield slice(start, start + _BLOCK), terms

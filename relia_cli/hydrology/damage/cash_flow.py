@@ -22,6 +22,8 @@ class Growth:
     rows: Dated = ((0, 1.0),)
 
     def factor(self, year: int) -> Any:
+        if len(self.rows) == 1:
+            return (1 + self.rate) ** year * self.rows[0][1]
         following = next((place for place, row in enumerate(self.rows) if row[0] > year), len(self.rows))
         start, low = self.rows[max(following - 1, 0)]
         end, high = self.rows[min(following, len(self.rows) - 1)]

@@ -175,18 +175,19 @@ def sum_years(
 ) -> FloatArray:
     """See `DamageSlices.realised`."""
     totals, years = np.empty(len(seeds)), weights.shape[1]
-    flooded, rarities = np.empty(years + 1, np.uint64), np.empty(years + 1)
+    flooded, draws = np.empty(years + 1, np.uint64), np.empty(years)
     for sample in range(len(seeds)):
         row, state = min(sample, len(slices) - 1), _mixed(np.uint64(seeds[sample]) * _STEP)
         count, top = np.uint64(0), slices[row, 0, FROM]
+        for year in range(years):
+            draws[year] = _uniform(state + np.uint64(year + 1) * _STEP)
         # The years with a flood are gathered without a branch, which the processor could not predict.
         for year in range(years):
-            drawn = _uniform(state + np.uint64(year + 1) * _STEP)
-            flooded[count], rarities[count] = year, drawn
-            count += np.uint64(drawn < top)
+            flooded[count] = year
+            count += np.uint64(draws[year] < top)
         total, luck = 0.0, _mixed(state + np.uint64(levee))
         for event in range(count):
-            drawn, at, left = rarities[event], 0, slices.shape[1]
+            drawn, at, left = draws[flooded[event]], 0, slices.shape[1]
             while left > 1:
                 half = left // 2
                 at += half * (drawn < slices[row, at + half, FROM])

@@ -12,7 +12,7 @@ from relia_cli.kinds.acb.model import AcbModel
 from relia_cli.kinds.acb.model.finance import plan_of
 from relia_cli.kinds.acb.model.inventory import Losses
 from relia_cli.kinds.acb.model.zone import Zone, side_by_side
-from relia_cli.model import FloatArray, Output, Samples, Undefined
+from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
 from relia_cli.study.faults import blanked
 
 SEED = "flood sequence"
@@ -33,7 +33,7 @@ class FloodSequences:
 
     @property
     def block_size(self) -> int:
-        return 16_384 if self.is_certain else min(self.model.block_size, 8_192)
+        return BLOCK_SIZE if self.is_certain else min(self.model.block_size, 8_192)
 
     def evaluate(self, inputs: Samples) -> Mapping[str, FloatArray]:
         study, seeds = self.model.spec, inputs[SEED]

@@ -34,7 +34,11 @@ _LIMITS = (
     "Prices are constant, floods are independent from year to year, and all is rebuilt after each. Loss of "
     "life and indirect losses count only where they are given as amounts."
 )
-_FEW_FLOODS = "The annual damage is exact for the lines drawn between the listed floods, but only more floods can show whether those lines are true. Where damage really grows with the logarithm of the return period, floods that are ten times apart overstate that growth by 55%."
+_FEW_FLOODS = (
+    "The annual damage is exact for the lines drawn between the listed floods, but only more floods can show "
+    "whether those lines are true. Where damage really grows with the logarithm of the return period, floods "
+    "that are ten times apart overstate that growth by 55%."
+)
 _ASSETS = (
     "Damage to assets depends on the depth of water alone, not on its duration or speed. The water levels "
     "are taken as given."
