@@ -13,7 +13,7 @@ from relia_cli.kinds.gr3.build.record import read_record
 from relia_cli.kinds.gr3.spec import Gr3Study
 from relia_cli.study.context import Context
 from relia_cli.study.validation import validate
-from tests.benchmarks.measure import Figure, speed_up, timed
+from tests.benchmarks.measure import Figure, side_by_side, speed_up
 from tests.examples import STUDIES, example
 
 X = np.array([280.0, -0.9, 260.0, 1.6])
@@ -54,23 +54,25 @@ def evolved_errors():
 
 def run():
     forcing, longer = weather(200_000), weather(2_000_000)
-    mine, flows = timed(lambda: our_flows(*forcing), repeats=20)
-    peer, (*_, peer_flows) = timed(
+    (mine, flows), (peer, (*_, peer_flows)), (long, _) = side_by_side(
+        lambda: our_flows(*forcing),
         lambda: gr4j(list(X), *forcing, np.array([0.3 * X[0], 0.5 * X[2]]), np.zeros(20), np.zeros(40)),
-        repeats=20,
+        lambda: our_flows(*longer),
+        repeats=11,
     )
     yield speed_up("GR4J on one core: times faster than hydrogr", mine, peer, at_least=4)
     yield Figure("  largest difference in flow, mm", np.abs(flows - peer_flows).max(), at_most=1e-6)
     yield Figure(
         "  time for each step, ten times as long a record",
-        timed(lambda: our_flows(*longer))[0] / mine / 10,
+        long / mine / 10,
         at_most=1.3,
     )
     yield Figure(
         "  memory for each step, likewise", peak_memory(2_000_000) / peak_memory(200_000) / 10, at_most=1.1
     )
-    mine, result = timed(lambda: run_study(STUDIES / "coal-river.yaml", jobs=1), repeats=2)
-    peer, errors = timed(evolved_errors, repeats=2)
+    (mine, result), (peer, errors) = side_by_side(
+        lambda: run_study(STUDIES / "coal-river.yaml", jobs=1, cache=False), evolved_errors
+    )
     ratios = np.array([event["rmse_local"] for event in result.results["events"]]) / errors
     yield speed_up("Coal River on one core: times faster than evolution", mine, peer, at_least=1)
     yield Figure("  floods where evolution found a better hollow", np.sum(ratios > 1.0001), at_most=0)

@@ -10,7 +10,7 @@ from relia_cli.hydrology.runoff import kernels
 from relia_cli.hydrology.runoff.episodes import Episode
 from relia_cli.hydrology.runoff.models import RunoffModel
 from tests.examples import STUDIES
-from tests.helpers import refusal, results, solve, warned, write, write_table
+from tests.helpers import doubted, refusal, results, solve, warned, write, write_table
 
 COAL = {
     "kind": "gr3",
@@ -196,3 +196,40 @@ def test_faults_in_the_record_name_their_place():
         synthetic(events={"calibration": spans, "validation": spans[:2]})
     )
     assert "steps of 1 h" in refusal(synthetic(model="gr4h"))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_calibration_depends_on_neither_size_nor_unit_nor_the_order_of_rows(seed):
+    rng = np.random.default_rng(seed)
+    truth = np.exp(rng.uniform(np.log([80, 10, 30]), np.log([900, 500, 90])))
+    flow = by_the_book("gr3", truth, RAIN - PET) * rng.lognormal(0, 0.3, 2000)
+    plain = write_table("plain.csv", date=DAYS, rain_mm=RAIN, pet_mm=PET, discharge_m3s=flow)
+    columns = {"date": DAYS, "rain_cm": RAIN / 10, "pet_mm": PET, "discharge_cfs": 7 * flow / 0.3048**3}
+    other = write_table("other.csv", **{name: cells[::-1] for name, cells in columns.items()})
+    first, second = (
+        results(
+            {"kind": "gr3", "catchment": {"area_km2": area}, "data": {"file": file}},
+            periods={"calibration": ["2001-01-01", "2003-12-31"]},
+        )["calibration"]
+        for area, file in ((86.4, plain), (7 * 86.4, other))
+    )
+    assert second["parameters"] == approx(first["parameters"], rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"catchment__area_km2": 8.64}, "runoff_without_rain"),
+        ({"catchment__area_km2": 86_400}, "unusual_value"),
+        ({"parameters__a_mm": 0.3}, "unusual_value"),
+        ({"covariance": "robust"}, "unused_input"),
+        ({"periods": {"calibration": ["2000-01-01", "2001-12-31"]}}, "short_warm_up"),
+        (
+            {"periods": dict.fromkeys(("calibration", "validation"), ("2001-01-01", "2001-12-31"))},
+            "overlapping_periods",
+        ),
+    ],
+)
+def test_a_run_that_may_be_wrong_is_doubted(changes, code):
+    study = synthetic(parameters=TRUTHS["gr3"])
+    assert not solve(study).doubts and doubted(solve(study, **changes)) == [code]

@@ -91,8 +91,11 @@ def _tiled(size: int, layout: np.dtype[Any], items: Sequence[Mapping[str, Any]])
     padded = np.zeros(len(tiles) * _TILE)
     for index, item in enumerate(items):
         for name, values in item.items():
-            padded[:size] = values
-            tiles[name][:, index] = padded.reshape(-1, _TILE)
+            if isinstance(values, np.ndarray):
+                padded[:size] = values
+                tiles[name][:, index] = padded.reshape(-1, _TILE)
+            elif values:
+                tiles[name][:, index] = values
     return tiles
 
 

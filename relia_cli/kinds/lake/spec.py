@@ -333,7 +333,7 @@ class ObservedSpec(AnalysisSpec, RecordSpec):
 
     @property
     def asks_for_fit(self) -> bool:
-        return bool(self.model_fields_set & set(AnalysisSpec.model_fields))
+        return any(getattr(self, name) != default for name, default in AnalysisSpec())
 
 
 class LakeStudy(LakeModelSpec, ModelStudy):

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems, key_text, under
 from relia_cli.hydrology.weather.days import Days
 from relia_cli.kinds.extremes.build import Record, read_record
@@ -66,7 +65,9 @@ def build_lake(study: LakeStudy, context: Context) -> Lake:
         lake = _with_questions(study, context)
     if study.observed and (not study.simulation.continuous or study.observed.asks_for_fit):
         with problems.gather("observed"):
-            record = _extremes(study.observed, context)
+            record = read_record(
+                context.table(study.observed), study.observed, study.observed, context, unit="m"
+            )
     problems.raise_any()
     context.doubts += overlong_events(lake.model, study.exceedance)
     if not study.simulation.continuous:
@@ -122,14 +123,6 @@ def _search(study: LakeStudy, scope: Scope) -> Joint:
                 )
     problems.raise_any()
     return joint
-
-
-def _extremes(spec: ObservedSpec, context: Context) -> Record:
-    record = read_record(context.table(spec), spec, spec, context)
-    if record.unit not in ("", "m"):
-        text = f"The measured levels are in {record.unit}, but the model's are in m."
-        context.doubts.append(Doubt("unusual_value", text))
-    return record
 
 
 def _daily_levels(spec: ObservedSpec, days: Days, context: Context) -> FloatArray:

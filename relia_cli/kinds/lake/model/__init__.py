@@ -96,8 +96,8 @@ class LakeModel:
         }
         faults = [
             Fault(
-                wave.top_d(inputs) > wave.duration_d(inputs),
-                wave.duration_d(inputs),
+                wave.top_d.value(inputs) > wave.duration_d.value(inputs),
+                wave.duration_d.value(inputs),
                 (*place, "top_d"),
                 "is longer than the wave's duration of {:.4g} d",
                 "Shorten it.",
