@@ -4,7 +4,11 @@
 kind: lake
 title: A made-up lake on the Coal River
 about:
-  sources: {lake: assumed, outlets: assumed, rule: assumed, inflows: calibrated on the gauge at Baden}
+  sources:
+    lake: assumed
+    outlets: assumed
+    rule: assumed
+    inflows.coal.runoff.parameters: calibrated on the gauge at Baden
 
 lake:
   area_table: {level_m: [420, 424, 426, 432], area_km2: [0, 0.6, 1.0, 2.5]}

@@ -40,7 +40,7 @@ def present_years(
         ),
         {"return_period": "years"},
     )
-    found.tables["synthetic_maxima"] = Table({"synthetic_year": np.arange(1, years.years + 1)} | years.maxima)
+    found.tables["synthetic_maxima"] = Table({"year": np.arange(1, years.years + 1)} | years.maxima)
     found.tables["frequency_curve"] = frequency_curve(*exceedance_curve(main.maxima), unit)
     for own, (words, levels) in series.items():
         found.summary.append(_grid(words, unit_of(own), levels))

@@ -1,7 +1,7 @@
 import math
 from dataclasses import replace
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
@@ -70,26 +70,36 @@ class LakeSpec(Spec):
 
 
 class SimulationSpec(Spec):
-    duration_d: Number = key("Length of an event.", 30, gt=0)
+    duration_d: Number | None = key("Length of an event.", 30, gt=0)
     step_min: Number = key("Time step.", 30, gt=0, label="time step")
-    continuous: bool = key("Run through the whole dated record, instead of an event of duration_d.", False)
+    continuous: bool = key(
+        "Run through the whole dated record, instead of an event of duration_d.",
+        False,
+        label="continuous run",
+    )
 
     @property
     def steps(self) -> int:
-        return round(min(self.duration_d * 1440 / self.step_min, 1e18))
+        return round(min((self.duration_d or 0) * 1440 / self.step_min, 1e18))
 
     @property
     def steps_a_day(self) -> int:
         """Of a continuous run, whose steps are shortened to fit the day."""
         return math.ceil(1440 / self.step_min - 1e-9)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _no_default_duration(cls, given: Any) -> Any:
+        is_continuous = isinstance(given, dict) and given.get("continuous") in (True, "true")
+        return {"duration_d": None, **given} if is_continuous else given
+
     @model_validator(mode="after")
     def _within_limit(self) -> Self:
-        if self.continuous and self.duration_d != SimulationSpec.model_fields["duration_d"].default:
+        if self.continuous and self.duration_d:
             raise Invalid("a continuous run lasts as long as its record", "Remove it.", "duration_d")
         if self.continuous and not 1 <= self.step_min <= 1440:
             raise Invalid("a continuous run takes steps from a minute to a day", "Try 360.", "step_min")
-        if not 1 <= self.steps <= MAX_TIME_STEPS:
+        if not self.continuous and not 1 <= self.steps <= MAX_TIME_STEPS:
             raise Invalid(
                 f"the duration must hold from 1 to the limit of {MAX_TIME_STEPS:,} steps",
                 "Change step_min or duration_d.",
