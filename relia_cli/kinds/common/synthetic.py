@@ -1,7 +1,5 @@
 """The words, tables and figures of synthetic years."""
 
-import numpy as np
-
 from relia_cli.display import capitalised, number, percent, span, unit_of
 from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer
@@ -40,7 +38,7 @@ def present_years(
         ),
         {"return_period": "years"},
     )
-    found.tables["synthetic_maxima"] = Table({"year": np.arange(1, years.years + 1)} | years.maxima)
+    found.tables["synthetic_maxima"] = Table(years.maxima)
     found.tables["frequency_curve"] = frequency_curve(*exceedance_curve(main.maxima), unit)
     for own, (words, levels) in series.items():
         found.summary.append(_grid(words, unit_of(own), levels))
