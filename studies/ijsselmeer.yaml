@@ -48,3 +48,6 @@ exceedance:
   return_periods: [10, 100, 1000, 4000]
   methods: [auto, integration, monte_carlo, directional, form, sorm]
 official_levels: [[10, 0.40], [100, 0.62], [1000, 0.85], [10000, 1.07]]
+
+# The study compares methods, and shows that FORM and SORM fail here, where the boundary is far from a plane.
+accepted_doubts: [poor_approximation, missed_region, methods_disagree]
