@@ -61,7 +61,8 @@ def split_name(name: str, like: Dimension | None = None) -> Heading:
         stem = (name[: found.start()] + name[found.end() :]).strip(" _")
         for text in (found[1], *found[1].split(",")):
             text = text.strip().removeprefix("in ").removeprefix("en ")
-            if text != "1" and (unit := parse_unit(text)) and _is_meant(unit, text, stem, like):
+            unit = parse_unit(text) if text != "1" else None
+            if unit and _is_meant(unit, text, stem, like or (LENGTH if text == "in" else None)):
                 return Heading(stem, unit)
         unclear = unclear or ("" if _NO_UNIT.fullmatch(found[1].strip()) else found[1].strip())
     bare = _BRACKETS.sub("", name).strip() or name
@@ -102,6 +103,7 @@ def _is_a_count(before: list[str], text: str, unit: Unit) -> bool:
 
 
 def _is_meant(unit: Unit, text: str, stem: str, like: Dimension | None) -> bool:
-    if unit.dimension == like or not _ALSO_WORDS.fullmatch(text.lower().split(" ")[0]):
+    first, *further = text.lower().split(" ")
+    if unit.dimension == like or not _ALSO_WORDS.fullmatch(first) or (further and first.endswith("l")):
         return True
     return bool(re.search(_SUBJECTS.get(unit.dimension, "(?!)"), stem.lower()))

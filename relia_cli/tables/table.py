@@ -295,8 +295,8 @@ class DataTable:
         if unclear:
             self.doubt(
                 "unclear_unit",
-                f'it is not clear whether "{unclear}" is a unit of {name}, which is taken to be in '
-                f"{(given or wanted).symbol or 'plain numbers'}. {self._unit_remedy(name)}",
+                f'it is not clear whether "{unclear}" is a unit of {name}, which is read as '
+                f"{'inches' if given else wanted.symbol or 'plain numbers'}. {self._unit_remedy(name)}",
             )
         if given is None or given.is_same(wanted) or (given.dimension.money and not any(wanted.dimension)):
             return values

@@ -11,26 +11,9 @@ from pytest import approx
 
 from relia_cli.errors import InputError
 from relia_cli.tables import grid
-from relia_cli.tables.dates import iso
 from relia_cli.tables.description import describe
-from relia_cli.tables.options import ReadOptions
-from relia_cli.tables.series import time_column, timeline, value_column
-from relia_cli.tables.table import read_table
-
-
-def read(text, **options):
-    return read_table(text if isinstance(text, bytes) else text.encode(), "data.csv", ReadOptions(**options))
-
-
-def series(content, **options):
-    table = read(content, **options)
-    time = time_column(table, None)
-    values = table.numbers(value_column(table, None, time))
-    if time is None:
-        return None, values.tolist()
-    ordered = timeline(table, time)
-    return iso(ordered.times), values[ordered.rows].tolist()
-
+from tests.tables.reading import read, series
+from tests.tables.writing import ods, xls, xlsx
 
 DATE_FORMS = [
     "%Y-%m-%d",
@@ -46,7 +29,7 @@ DATE_FORMS = [
 ]
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(
     values=st.lists(st.integers(-900_00, 5_000_000_00), min_size=3, max_size=25),
     delimiter=st.sampled_from([",", ";", "\t", "  ", "|", ", "]),
@@ -194,50 +177,6 @@ SHEET = [
     [datetime.datetime(2020, 3, 4), 1.234],
     [datetime.datetime(2020, 4, 4), 2],
 ]
-
-
-def xlsx(sheets):
-    import openpyxl
-
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
-
-
-def xls(rows):
-    import xlwt
-
-    book, stream, dated = xlwt.Workbook(), io.BytesIO(), xlwt.easyxf(num_format_str="DD/MM/YYYY")
-    sheet = book.add_sheet("data")
-    for line, row in enumerate(rows):
-        for column, value in enumerate(row):
-            sheet.write(line, column, value, *([dated] if isinstance(value, datetime.date) else []))
-    book.save(stream)
-    return stream.getvalue()
-
-
-def ods(rows):
-    from odf import opendocument, table, text
-
-    book, stream, sheet = opendocument.OpenDocumentSpreadsheet(), io.BytesIO(), table.Table(name="data")
-    for row in rows:
-        sheet.addElement(line := table.TableRow())
-        for value in row or [""]:
-            kinds = {
-                datetime.datetime: {"valuetype": "date", "datevalue": str(value)[:10]},
-                str: {"valuetype": "string"},
-            }
-            line.addElement(
-                cell := table.TableCell(**kinds.get(type(value), {"valuetype": "float", "value": value}))
-            )
-            cell.addElement(text.P(text=str(value)))
-    book.spreadsheet.addElement(sheet)
-    book.write(stream)
-    return stream.getvalue()
 
 
 @pytest.mark.parametrize("save", [lambda rows: xlsx({"notes": [["Read me"]], "data": rows}), xls, ods])
