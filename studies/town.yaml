@@ -17,7 +17,7 @@ discount_rate: [{until_year: 30, rate: 0.025}, {rate: 0.015}]
 first_benefit_year: 2             # the works take years 0 and 1
 
 assets:
-  file: data/town_buildings.csv
+  file: data/town_buildings.gpkg                          # needs the geo extra
   size_factor: {dist: lognormal, mean: 1, sd: 0.15}       # for each building on its own
   confusion:                                              # a field check: rows are true, columns mapped
     types: [residential, commercial]
@@ -68,5 +68,5 @@ alternatives:
     floods: *behind_levee
 
 uncertainty: {samples: 10000}
-sensitivity: {outputs: [low_levee_npv, high_levee_npv], samples: 4096}
+sensitivity: {outputs: [low_levee_npv, high_levee_npv], samples: 2048}
 value_of_information: true

@@ -145,6 +145,29 @@ def test_frequency_curves_and_a_levee_in_closed_form():
 
 
 @pytest.mark.parametrize(
+    "flow",
+    [
+        {"dist": "gumbel", "location": "q", "scale": "q / 3"},
+        {"dist": "lognormal", "mean": "q", "sd": 50, "max": 900},
+        {"dist": "log_pearson3", "log10_mean": "log10(q)", "log10_sd": 0.2, "skew": "q / 1000"},
+    ],
+)
+def test_the_law_of_the_flow_may_have_uncertain_parameters(flow):
+    study = {"kind": "acb", "reference": {"frequency": FREQUENCY | {"flow": flow}}}
+    q = {"dist": "uniform", "min": 100, "max": 300}
+    drawn = (
+        solve(study, variables={"q": q}, uncertainty={"samples": 3, "keep_samples": True})
+        .tables["samples"]
+        .columns
+    )
+    alone = [
+        results(study, variables={"q": float(own)})["nominal"]["annual_damage_reference"]
+        for own in drawn["q"]
+    ]
+    assert drawn["annual_damage_reference"] == approx(alone)
+
+
+@pytest.mark.parametrize(
     "zone",
     [
         {"frequency": FREQUENCY},

@@ -121,6 +121,12 @@ def test_the_low_levee_of_the_town_pays():
     found = solve(STUDIES / "town.yaml", uncertainty=None, sensitivity=None, value_of_information=False)
     assert found.results["nominal"]["low_levee_annual_damage_project"] == approx(43.79, rel=1e-3)
     assert found.results["decision"]["best_option"] == "low_levee" and not found.doubts
+    assets, floods = found.tables["assets"], found.tables["floods"].columns
+    assert assets.geometry and assets.columns["reference_100_years_depth_m"][0] == approx(
+        11.91 - 10.54, abs=0.1
+    )
+    assert sum(assets.columns["reference_100_years_damage"]) == approx(floods["damage"][2])
+    assert sum(assets.columns["annual_damage_low_levee"]) == approx(sum(floods["annual_damage"][5:10]))
 
 
 def with_extra_flood(zone, rng):

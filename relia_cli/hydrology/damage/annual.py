@@ -110,7 +110,7 @@ def flow_cells(flow: Law, refinement: int = 1) -> tuple[FloatArray, FloatArray]:
     scores = np.linspace(-6, 8, refinement * _FLOW_CELLS + 1)
     exceedance = ndtr(-scores)
     exceedance[[0, -1]] = 1, 0
-    return np.atleast_2d(flow.from_normal(scores)), -np.diff(exceedance)
+    return np.ascontiguousarray(flow.from_normal(scores[:, None]).T), -np.diff(exceedance)
 
 
 def share_above(edges: FloatArray, level: FloatArray) -> FloatArray:

@@ -83,7 +83,7 @@ def npv_of(project: str) -> str:
 
 def decide(npvs: dict[str, float], basis: Literal["mean", "nominal"]) -> Decision:
     leader = max(npvs, key=npvs.__getitem__)
-    return Decision(leader if npvs[leader] >= 0 else None, basis, npvs=npvs)
+    return Decision(leader if npvs[leader] > 0 else None, basis, npvs=npvs)
 
 
 def weigh(
@@ -108,13 +108,13 @@ def weigh(
             *share(own < 0),
             *share(own < 0 if payback is None else np.isinf(payback)),
             *share(credit),
-            *share(credit * (own >= 0)),
+            *share(credit * (own > 0)),
             central_npvs=(low, high),
         )
     means = {name: own.mean_npv for name, own in chances.items()}
     best, second = np.argsort([*means.values(), 0.0])[:-3:-1]
     first, other = (npvs[place] if place < len(npvs) else np.zeros(count) for place in (best, second))
-    lead, (none_pays, interval) = spread(first - other, confidence), share(highest < 0)
+    lead, (none_pays, interval) = spread(first - other, confidence), share(highest <= 0)
     return Decision(
         decide(means, "mean").best_option,
         "mean",

@@ -168,9 +168,7 @@ class Zone:
     @staticmethod
     def flows(spec: FrequencySpec, inputs: Samples, refinement: int = 1) -> tuple[FloatArray, FloatArray]:
         """The edges of the cells, and the probability of each cell."""
-        law = spec.flow.unresolved()
-        parameters = {name: inputs[name][:, None] for name in law.names if name in inputs.columns}
-        return annual.flow_cells(law.given(parameters), refinement)
+        return annual.flow_cells(spec.flow.unresolved().given(inputs.columns), refinement)
 
     def faults(self, inputs: Samples) -> Iterator[Fault]:
         spec, floods_key = self.spec, (*self.key, "floods")

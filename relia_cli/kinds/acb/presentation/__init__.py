@@ -14,8 +14,6 @@ from relia_cli.questions.answers import Answers
 from relia_cli.result import Findings
 from relia_cli.typed import keys_of
 
-_NOT_SAMPLED = "How sure that is has not been sampled: give the inputs distributions, and add `uncertainty`."
-
 
 def present(model: AcbModel, results: AcbResults, answers: Answers, labels: Labels) -> Findings:
     money, nominal = model.spec.currency, answers.nominal.outputs.row(0)
@@ -26,7 +24,9 @@ def present(model: AcbModel, results: AcbResults, answers: Answers, labels: Labe
     # The cash flows come first, and so are the main table.
     lead.tables, lead.method, rest.tables, rest.method = rest.tables, rest.method, {}, []
     if results.decision and results.options:
-        _decision(lead, results, results.options, Verdict(model, results.decision, nominal, labels), answers)
+        verdict = Verdict(model, results.decision, nominal, labels)
+        _answer(lead, results, results.options[results.decision.leader], verdict, answers)
+        _options(lead, results, results.options, verdict, answers)
         show_items(rest, results.breakdown, money)
     else:
         lead.say(_damage_alone(nominal, money, answers))
@@ -70,20 +70,30 @@ def _damage_alone(nominal: Mapping[str, float], money: str, answers: Answers) ->
     return f"{text}."
 
 
-def _decision(
-    found: Findings, results: AcbResults, options: Mapping[str, Option], verdict: Verdict, answers: Answers
-) -> None:
-    leader, money, labels = verdict.decision.leader, verdict.model.spec.currency, verdict.labels
-    option = options[leader]
+def _answer(found: Findings, results: AcbResults, option: Option, verdict: Verdict, answers: Answers) -> None:
     found.say(f"{verdict.best()} {verdict.workings()}")
-    sure = verdict.how_sure(option.chances) if option.chances else _NOT_SAMPLED
+    is_uncertain = bool(answers.experiment.joint.dimension)
+    if option.chances and is_uncertain:
+        sure = verdict.how_sure(option.chances)
+    else:
+        remedy = "add `uncertainty` with samples" if is_uncertain else "give the inputs distributions"
+        sure = f"How sure that is has not been sampled: {remedy}."
     if option.realised:
         loss = percent(option.realised.loss_probability)
         sure += f" With the floods drawn year by year, the chance of a loss is {loss}."
     found.say(sure)
     found.say(verdict.what_turns_it(option))
-    if results.information:
+    if results.information and is_uncertain:
         found.say(verdict.what_to_study(results.information, results.value_of_information is not None))
+    else:
+        found.say("What further study is worth can be told only from such samples.")
+
+
+def _options(
+    found: Findings, results: AcbResults, options: Mapping[str, Option], verdict: Verdict, answers: Answers
+) -> None:
+    leader, money, labels = verdict.decision.leader, verdict.model.spec.currency, verdict.labels
+    option = options[leader]
     if len(options) > 1:
         chances = {name: own.chances for name, own in options.items() if own.chances}
         found.summary.append(grids.options_grid(verdict, chances, options))

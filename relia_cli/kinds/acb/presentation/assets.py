@@ -28,12 +28,11 @@ def show_assets(found: Findings, assets: ByAsset, option: str | None, money: str
             np.abs(avoided) > _UNCHANGED * reference, outcomes, "unchanged"
         )
     units = dict.fromkeys(amounts, money)
-    geometry = getattr(sites, "geometry", None)
-    for flood in assets.floods if geometry else ():
+    for flood in assets.floods if sites.geometry else ():
         name = _column(flood)
         columns |= {f"{name}_depth_m": flood.depths_m, f"{name}_damage": flood.damages}
         units[f"{name}_damage"] = money
-    found.tables["assets"] = Table(columns, units, geometry)
+    found.tables["assets"] = Table(columns, units, sites.geometry)
     _by_type(found, assets, money, labels)
     if places:
         layer = Layer("points", "assets", "x", "y", "annual damage", shade=annual_key("reference"))

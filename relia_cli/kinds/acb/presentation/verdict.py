@@ -45,7 +45,7 @@ class Verdict:
                 f"Doing nothing is best: even the option that loses least, {self.title}, does not pay, with "
                 f"{has}."
             )
-        if ((npv := self.nominal[npv_of(leader)]) >= 0) != pays:
+        if ((npv := self.nominal[npv_of(leader)]) > 0) != pays:
             text += f" The nominal NPV has the other sign, at {self.money(npv)}."
         return text
 
@@ -69,9 +69,10 @@ class Verdict:
         return text
 
     def how_sure(self, chances: Chances) -> str:
+        interval = " to ".join(map(percent, chances.loss_probability_interval))
         text = (
-            f"The chance of a loss is {percent(chances.loss_probability)}, and the NPV lies from "
-            f"{span(chances.central_npvs, self.model.spec.currency)} in nine samples of ten."
+            f"The chance of a loss is {percent(chances.loss_probability)} ({interval}), and the NPV lies "
+            f"from {span(chances.central_npvs, self.model.spec.currency)} in nine samples of ten."
         )
         if len(self.decision.npvs) > 1:
             text += (
@@ -92,7 +93,7 @@ class Verdict:
         text = (
             f"The nominal NPV would {turn} with {', or with '.join(ways)}."
             if ways
-            else "No single input would turn the verdict."
+            else "No uncertain input alone would turn the verdict."
         )
         if option.internal_rate is not None:
             text += f" It is 0 at a discount rate of {percent(option.internal_rate)}, its internal rate."
@@ -105,7 +106,7 @@ class Verdict:
 
     def what_to_study(self, information: Information, is_asked: bool) -> str:
         if not information.all:
-            return "Further study is worth nothing to this choice: no sample changes it."
+            return f"Further study is worth {self.money(0)} to this choice: no sample changes it."
         text = (
             f"Further study is worth at most {self.money(information.all, 3)}, the gain from knowing every "
             "input before choosing."
