@@ -4,7 +4,7 @@ between all the roots on each.
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,10 +24,26 @@ _CALLS_PER_ROOT = 6
 _NODE_SPACING = 0.5
 _OUTER_MASS = 1e-17
 _NEGLECTED_SHARE = 1e-4
+_TABLE_MASS = 1e-30
+_TABLE_SPACING = 0.002
+
+
+@cache
+def _log_tail(dimension: int) -> FloatArray:
+    """The logarithm of the chance beyond evenly spaced radii. It is far quicker to read than to compute."""
+    radii = np.arange(0, math.sqrt(special.chdtri(dimension, _TABLE_MASS)), _TABLE_SPACING)
+    return np.asarray(np.log(special.chdtrc(dimension, radii**2)))
+
+
+def _beyond(dimension: int, radii: FloatArray) -> FloatArray:
+    table = _log_tail(dimension)
+    places = np.minimum(radii / _TABLE_SPACING, len(table) - 2)
+    rows = places.astype(np.intp)
+    return np.asarray(np.exp(table[rows] + (places - rows) * (table[rows + 1] - table[rows])))
 
 
 def _chi_mass(dimension: int, start: FloatArray, stop: FloatArray) -> FloatArray:
-    return np.asarray(special.chdtrc(dimension, start**2) - special.chdtrc(dimension, stop**2))
+    return _beyond(dimension, start) - _beyond(dimension, stop)
 
 
 def _radii(dimension: int, outer_mass: float) -> FloatArray:

@@ -39,11 +39,9 @@ class _SettledCurve(LineCurve):
 
 
 def _normal_mass(start: FloatArray, stop: FloatArray) -> FloatArray:
-    from_above, from_below = (
-        special.ndtr(-start) - special.ndtr(-stop),
-        special.ndtr(stop) - special.ndtr(start),
-    )
-    return np.asarray(np.where(start > 0, from_above, from_below))
+    # Mirrored into the lower tail, where small probabilities keep their digits.
+    side = np.where(start > 0, -1.0, 1.0)
+    return np.asarray(side * (special.ndtr(side * stop) - special.ndtr(side * start)))
 
 
 def _axes(limit: LimitState, rng: np.random.Generator) -> FloatArray:

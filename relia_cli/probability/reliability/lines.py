@@ -16,6 +16,7 @@ from relia_cli.probability.reliability.problem import HUGE, UNDEFINED
 _ROOT_TOLERANCE = 0.001
 _MOST_SPLITS = 40
 _PIVOT_SAMPLES = 100
+_PROBABILITY_TOLERANCE = 1e-4
 
 Measure = Callable[[FloatArray, FloatArray], FloatArray]
 """The probability between two places on a line."""
@@ -141,30 +142,48 @@ class LineCurve(Curve):
         masses = self.measure(np.where(starts_under, cut.start, root), np.where(starts_under, root, cut.stop))
         return np.asarray(masses * self.line_weights[cut.line])
 
-    def _masses(self, threshold: float) -> FloatArray:
-        low, high = self.extent
-        masses = np.where(high <= threshold, self.whole, 0.0)
-        rows = np.flatnonzero((low <= threshold) & (threshold < high))
-        masses[rows] = self.cut_masses(threshold, rows)
-        return masses
+    @cached_property
+    def _chances(self) -> dict[float, tuple[float, float]]:
+        """The probability and the cov at each threshold so far. A goal asks for the same ones many times."""
+        return {}
+
+    @cached_property
+    def _thresholds(self) -> dict[float, float]:
+        return {}
 
     def probability(self, threshold: float) -> float:
-        return float(self._masses(threshold).sum())
+        return self._weighed(threshold)[0]
 
     def cov(self, threshold: float) -> float:
-        return grouped_cov(self._masses(threshold), self.segments.line, len(self.line_weights))
+        return self._weighed(threshold)[1]
 
     def threshold_for(self, probability: float) -> float:
-        ends = np.concatenate(self.extent)
-        ends = ends[np.abs(ends) < HUGE]
-        if not len(ends) or self.probability(UNDEFINED) >= probability:
+        if probability not in self._thresholds:
+            self._thresholds[probability] = self._search(probability)
+        return self._thresholds[probability]
+
+    def _weighed(self, threshold: float) -> tuple[float, float]:
+        if threshold not in self._chances:
+            low, high = self.extent
+            rows = np.flatnonzero(low <= threshold)
+            masses, is_cut = self.whole[rows], high[rows] > threshold
+            masses[is_cut] = self.cut_masses(threshold, rows[is_cut])
+            cov = grouped_cov(masses, self.segments.line[rows], len(self.line_weights))
+            self._chances[threshold] = float(masses.sum()), cov
+        return self._chances[threshold]
+
+    def _search(self, probability: float) -> float:
+        if self.probability(UNDEFINED) >= probability:
             return UNDEFINED
-        # Bisection on the ranks of the values first, since those may span many orders of magnitude.
         bracket = _Bracket(self, probability)
-        while len(ends):
-            some = np.sort(ends[:: len(ends) // _PIVOT_SAMPLES + 1])
-            bracket.split_at(float(some[len(some) // 2]))
-            ends = ends.compress((bracket.lower < ends) & (ends < bracket.upper))
+        # The ranks of the values are halved, since the values may span many orders of magnitude, or lie on
+        # plateaus. Where the curve is smooth, the guesses in between get there first.
+        while (middle := bracket.middle()) is not None:
+            if bracket.split_at(middle):
+                return middle
+            for _ in range(2):
+                if (guess := bracket.guess()) is not None and bracket.split_at(guess):
+                    return guess
         if math.isinf(bracket.lower) or math.isinf(bracket.upper):
             return bracket.lower if math.isinf(bracket.upper) else bracket.upper
         for _ in range(12):
@@ -177,15 +196,37 @@ class _Bracket:
 
     def __init__(self, curve: LineCurve, probability: float) -> None:
         self.lower, self.upper = -math.inf, math.inf
-        self._curve, self._wanted = curve, probability
+        self._curve, self._wanted, self._chances = curve, probability, [0.0, math.inf]
         self._rows, self._settled = np.arange(len(curve.segments.line)), 0.0
+        self._low, self._high = curve.extent
 
-    def split_at(self, threshold: float) -> None:
+    def middle(self) -> float | None:
+        """About the median of the values inside; None where there are none."""
+        for stride in (len(self._rows) // _PIVOT_SAMPLES + 1, 1):
+            ends = np.concatenate([self._low[::stride], self._high[::stride]])
+            ends = ends[(max(self.lower, -HUGE) < ends) & (ends < min(self.upper, HUGE))]
+            if len(ends):
+                return float(np.partition(ends, len(ends) // 2)[len(ends) // 2])
+        return None
+
+    def guess(self) -> float | None:
+        """Where the logarithm of the probability would get there, if it were straight."""
+        least, most = self._chances
+        if not (least > 0 and math.isfinite(most)):
+            return None
+        return self.lower + (self.upper - self.lower) * math.log(self._wanted / least) / math.log(
+            most / least
+        )
+
+    def split_at(self, threshold: float) -> bool:
+        """Keeps the side that holds the probability, and tells whether `threshold` is close enough to it."""
         curve, rows = self._curve, self._rows
-        low, high = (ends[rows] for ends in curve.extent)
-        is_under, is_reached = high <= threshold, low <= threshold
+        is_under, is_reached = self._high <= threshold, self._low <= threshold
         under = self._settled + float(curve.whole[rows.compress(is_under)].sum())
-        if under + curve.cut_masses(threshold, rows.compress(is_reached & ~is_under)).sum() < self._wanted:
-            self.lower, self._settled, self._rows = threshold, under, rows.compress(~is_under)
+        chance = under + float(curve.cut_masses(threshold, rows.compress(is_reached & ~is_under)).sum())
+        if chance < self._wanted:
+            self.lower, self._chances[0], self._settled, kept = threshold, chance, under, ~is_under
         else:
-            self.upper, self._rows = threshold, rows.compress(is_reached)
+            self.upper, self._chances[1], kept = threshold, chance, is_reached
+        self._rows, self._low, self._high = (own.compress(kept) for own in (rows, self._low, self._high))
+        return abs(chance / self._wanted - 1) < _PROBABILITY_TOLERANCE
