@@ -21,6 +21,8 @@ class Margins:
     given: Margin | None = None
     """An observation that must hold as well."""
     scales: FloatArray | None = None
+    wants_modes: bool = False
+    """Whether a method that learns each mode should also give its probability."""
 
     @classmethod
     def single(cls, margin: Margin) -> "Margins":

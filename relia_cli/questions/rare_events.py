@@ -15,6 +15,8 @@ from relia_cli.errors import ComputationError, InputError
 from relia_cli.model import FloatArray, Model, Samples
 from relia_cli.probability.joint import Joint
 from relia_cli.probability.reliability import fosm
+from relia_cli.probability.reliability.active import coordinates
+from relia_cli.probability.reliability.active.method import auto_on_a_budget
 from relia_cli.probability.reliability.methods import METHODS
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, Modes
 from relia_cli.probability.reliability.strata import discrete_variables, strata_of
@@ -82,13 +84,25 @@ def limit_state(method: str, margins: Margins, max_calls: float, experiment: Exp
         block_size=experiment.model.block_size,
         progress=lambda calls: resources.progress(f"{method}: model runs", calls, None),
         axes=axes_of(joint),
-        modes=Modes(partial(_modes_at, *parts), margins.combine),
+        modes=Modes(
+            partial(_modes_at, *parts),
+            margins.combine,
+            len(margins.modes) * margins.wants_modes,
+            coordinates.of_joint(joint),
+        ),
     )
 
 
 def run_method(
-    method: str, margins: Margins, goal: Goal, max_calls: float, experiment: Experiment, *purpose: str
+    method: str,
+    margins: Margins,
+    goal: Goal,
+    max_calls: float,
+    experiment: Experiment,
+    *purpose: str,
+    learns: bool = False,
 ) -> Run:
+    """With `learns`, auto hands over to active learning."""
     limit, rng = limit_state(method, margins, max_calls, experiment), experiment.rng(*purpose, method)
     limit.keeps_events = True
     limit.event_ceiling = math.inf if goal.probabilities else max(goal.thresholds)
@@ -101,6 +115,8 @@ def run_method(
             )
             estimates, limit.calls = METHODS[method].estimates(linear, goal, rng), linear.calls
             estimates = [fosm.checked(estimate, limit, rng) for estimate in estimates]
+        elif learns and method == "auto":
+            estimates = auto_on_a_budget(limit, goal, experiment.rng(*purpose, "active"))
         else:
             estimates = METHODS[method].estimates(limit, goal, rng)
     except ComputationError as error:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from relia_cli.probability.reliability.active.method import active
 from relia_cli.probability.reliability.auto import auto
 from relia_cli.probability.reliability.directional import directional
 from relia_cli.probability.reliability.form import form
@@ -40,6 +41,9 @@ METHODS = {
     "importance": Method(importance, "importance sampling from a mixture over the failure regions"),
     "directional": Method(directional, "random directions, with every root along each"),
     "subset": Method(subset, "subset simulation, with an interval from the family tree of its chains"),
+    "active": Method(
+        active, "a Gaussian process through runs that are chosen where failure is most in doubt"
+    ),
     "sorm": Method(sorm, "a paraboloid at the design point, by Breitung's formula", is_approximation=True),
     "form": Method(form, "a plane at the design point", is_approximation=True),
     "fosm": Method(fosm, "the limit state linearised at the means", is_approximation=True),

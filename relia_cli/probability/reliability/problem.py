@@ -16,6 +16,7 @@ from relia_cli.errors import ComputationError
 from relia_cli.model import BLOCK_SIZE, FloatArray
 from relia_cli.probability import designs
 from relia_cli.probability.estimates import Interval
+from relia_cli.probability.reliability.active.record import Learning
 
 UNDEFINED = -math.inf
 """What a NaN of the model becomes. It lies under every threshold, so it is never counted as safe."""
@@ -71,6 +72,7 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     """Clauses. Those which say that the answer may be wrong are among the `doubts` too."""
     doubts: tuple[Doubt, ...] = ()
+    learning: Learning | None = None
 
     @property
     def beta(self) -> float:

@@ -64,7 +64,7 @@ class Redrawing:
             if not known:
                 redrawn[:, family] = self.joint.scores(fresh)[:, family]
             elif known != family:
-                redrawn[:, family] = self._pool[np.ix_(self._nearest(scores, known), family)]
+                redrawn[:, family] = self._pool[self._nearest(scores, known)][:, family]
         return redrawn
 
     @cached_property

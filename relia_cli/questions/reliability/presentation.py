@@ -9,6 +9,7 @@ from relia_cli.display import Labels, number, percent, span
 from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer, Style
 from relia_cli.model import Samples
+from relia_cli.questions.learnt_figures import draw_chance, draw_runs, learning_explained
 from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import most_trusted
 from relia_cli.questions.reliability.analysis.results import Boundary, Component, Failure, Reliability
@@ -38,6 +39,11 @@ def present(found: Reliability, spec: ReliabilitySpec, subject: Subject, confide
         _design_point(findings, plane, subject)
     if found.boundary:
         _boundary(findings, found.boundary, subject)
+    if found.learnt:
+        label = "probability of failure" + " and of what is given" * bool(spec.given)
+        draw_chance(findings, "learning", found.learnt.learning.history, label)
+        draw_runs(findings, "learning", found.learnt, subject)
+        findings.method += learning_explained(found.learnt)
     # A mode by FORM is part of the system's approximation, and may stand alone too.
     return replace(findings, doubts=list(dict.fromkeys(findings.doubts)))
 
@@ -112,7 +118,12 @@ def _modes(
     for name, item in components.items():
         mode = f"the mode {labels(name)}"
         tell(findings, f"{mode} by {method_label(item.method)}", item.estimate)
-        if item.estimate.failure:
+        if item.estimate.failure and item.method == "active":
+            findings.warnings.append(
+                f"Only a best estimate is known of {mode}: the runs went where the system fails. "
+                "Ask for it alone if you need it."
+            )
+        elif item.estimate.failure:
             findings.failures.append(f"reliability: {mode} has no answer: {item.estimate.failure}.")
         if name not in spec.tree.formula.names:
             findings.doubts.append(Doubt("unused_input", f"The fault tree leaves out {mode}."))

@@ -69,7 +69,7 @@ def train(plan: Plan, experiment: Experiment) -> SurrogateFit:
     is_kept = ~is_failed & np.isfinite([runs[output.name] for output in plan.untrained.learnt]).all(axis=0)
     if is_kept.sum() < 2 * len(inputs) + 4:
         raise ComputationError(f"surrogate: only {is_kept.sum()} of its runs gave a value to learn from.")
-    kept = runs.take(is_kept)
+    kept = runs.take(np.flatnonzero(is_kept))
     drawn = joint.from_normal(next(designs.sobol([_LAW_SAMPLES], joint.dimension, experiment.rng("laws"))))
     points, sample = (np.column_stack([own[name] for name in inputs]) for own in (kept, drawn))
     sample, laws = sample[np.isfinite(sample).all(axis=1)], [_law_of(joint, name) for name in inputs]
@@ -97,7 +97,7 @@ def _run(
     normals = next(designs.sobol([count], joint.dimension, experiment.rng("surrogate")))
     normals[count // 2 :] *= plan.spread
     runs = experiment.run(joint.from_normal(normals), "Training the surrogate")
-    is_defined = np.isfinite(list(runs.outputs.columns.values())).all(axis=0)
+    is_defined = np.logical_and.reduce([np.isfinite(column) for column in runs.outputs.columns.values()])
     # A wide run may meet an impossible input; the surrogate then has to extrapolate there, which is reported.
     if not is_defined[: count // 2 if plan.spread > 1 else count].all():
         sample = runs.inputs.take(np.flatnonzero(~is_defined)[:1])

@@ -60,7 +60,9 @@ def _margins(question: ReliabilitySpec, joint: Joint, context: Context) -> tuple
     formulas = {"limit_state": question.limit_state} if question.limit_state else question.limit_states or {}
     names = {mode: f"{mode}_margin" if mode in joint.variables else mode for mode in formulas}
     if question.limit_state:
-        learnt = (Output(names["limit_state"], label=context.labels.in_formula(question.limit_state.text)),)
+        learnt: tuple[Output, ...] = (
+            Output(names["limit_state"], label=context.labels.in_formula(question.limit_state.text)),
+        )
         update: dict[str, object] = {"limit_state": Formula(names["limit_state"])}
     else:
         learnt = tuple(map(Output, names.values()))

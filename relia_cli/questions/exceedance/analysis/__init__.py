@@ -8,7 +8,6 @@ from functools import partial
 import numpy as np
 
 from relia_cli.engine.experiment import Experiment
-from relia_cli.model import only
 from relia_cli.probability.joint import Joint
 from relia_cli.probability.reliability.problem import HUGE, Estimate, Goal, just_under
 from relia_cli.questions.exceedance.analysis import losses
@@ -22,6 +21,7 @@ from relia_cli.questions.exceedance.analysis.results import (
     YearlyMean,
 )
 from relia_cli.questions.exceedance.spec import MEAN_METHODS, ExceedanceSpec
+from relia_cli.questions.learnt import learns, learnt, needing
 from relia_cli.questions.margins import Margins
 from relia_cli.questions.method_spec import MethodName
 from relia_cli.questions.question import Subject
@@ -33,7 +33,7 @@ Event = dict[str, float] | None
 
 def analyse(spec: ExceedanceSpec, subject: Subject, experiment: Experiment) -> Exceedance:
     output, line = spec.output_of(subject), losses.limit_line(spec.limit)
-    experiment = replace(experiment, model=only(experiment.model, {output}))
+    experiment = needing(experiment, {output})
     periods = [*spec.periods, *(1 / chance for _, chance in line)]
     subject.require_negligible_beside(min(map(spec.event_probability, periods), default=1.0))
     means = {
@@ -57,6 +57,7 @@ def analyse(spec: ExceedanceSpec, subject: Subject, experiment: Experiment) -> E
             spec.max_calls - (means[method].calls if method in means else 0),
             experiment,
             "exceedance",
+            learns=learns(method, spec.max_calls, experiment),
         )
         for method in dict.fromkeys(spec.methods)
     }
@@ -76,6 +77,9 @@ def analyse(spec: ExceedanceSpec, subject: Subject, experiment: Experiment) -> E
         best_method=most_trusted(method for method, curve in curves.items() if curve.converged),
         rarest=rarest,
         disagreeing=_disagreeing(runs, len(spec.levels), asked),
+        learnt=learnt(
+            next(filter(None, (run.estimates[0].learning for run in runs.values())), None), experiment
+        ),
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from relia_cli.probability.reliability.problem import Estimate
+from relia_cli.questions.learnt import Learnt
 from relia_cli.questions.method_spec import MethodName
 from relia_cli.typed import InputName, Interval, inline, internal, optional
 
@@ -139,6 +140,7 @@ class Exceedance:
     """The smallest probability that the answer speaks of."""
     disagreeing: dict[tuple[MethodName, MethodName], list[int]] = internal()
     """The points of the curve at which two methods lie apart."""
+    learnt: Learnt | None = internal()
 
     @property
     def best(self) -> FrequencyCurve | None:

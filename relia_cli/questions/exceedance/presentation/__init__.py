@@ -9,6 +9,8 @@ from relia_cli.figures import Axis, Figure, Layer, Mark
 from relia_cli.questions.exceedance.analysis.results import Exceedance, Level, ReturnLevel
 from relia_cli.questions.exceedance.presentation import losses
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
+from relia_cli.questions.learnt import Learnt
+from relia_cli.questions.learnt_figures import draw_chance, draw_level, draw_runs, learning_explained
 from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import most_trusted
 from relia_cli.questions.wording import certainty, method_label, methods_explained, one_in, tell, years
@@ -35,7 +37,21 @@ def present(found: Exceedance, spec: ExceedanceSpec, subject: Subject, confidenc
         "The event behind a level is the most likely run that reached it."
     )
     findings.method += losses.method(spec)
+    if found.learnt:
+        _learning(findings, found.learnt, found.output, subject)
     return findings
+
+
+def _learning(findings: Findings, learnt: Learnt, output: str, subject: Subject) -> None:
+    name, history, label = "exceedance_learning", learnt.learning.history, subject.labels(output)
+    if learnt.learning.follows_threshold:
+        draw_level(
+            findings, name, history, Axis(f"{label} of the longest return period", subject.unit(output))
+        )
+    else:
+        draw_chance(findings, name, history, f"chance in one event of the highest {label}")
+    draw_runs(findings, name, learnt, subject, output)
+    findings.method += learning_explained(learnt)
 
 
 def _state(findings: Findings, found: Exceedance, subject: Subject, confidence: float, digits: int) -> None:

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from relia_cli.engine.experiment import Experiment
-from relia_cli.model import only
 from relia_cli.probability.joint import Joint
 from relia_cli.probability.reliability.problem import Estimate
+from relia_cli.questions.learnt import learnt, needing
 from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import disagreements, most_trusted
 from relia_cli.questions.reliability.analysis.boundary import trace_boundary
@@ -30,7 +30,7 @@ _LEAST_GAP = 0.02
 
 
 def analyse(spec: ReliabilitySpec, subject: Subject, experiment: Experiment) -> Reliability:
-    experiment = replace(experiment, model=only(experiment.model, spec.names))
+    experiment = needing(experiment, spec.names)
     system = System(spec, experiment)
     solved = {method: system.solve(method) for method in dict.fromkeys(spec.methods)}
     estimates = {method: item.estimate for method, item in solved.items()}
@@ -41,7 +41,8 @@ def analyse(spec: ReliabilitySpec, subject: Subject, experiment: Experiment) -> 
     pairs = [pair for pair in pairs if best in pair] or pairs
     components = {name: system.component(name) for name in spec.limit_states or {} if spec.components}
     bounds = system.bounds(components) if components else None
-    wants_boundary = experiment.resources.wants_tables
+    learning = next((item.learning for item in estimates.values() if item.learning), None)
+    wants_boundary = experiment.resources.wants_tables and not learning
     return Reliability(
         {method: _failure(item, experiment.joint) for method, item in solved.items()},
         components=components or None,
@@ -54,6 +55,7 @@ def analyse(spec: ReliabilitySpec, subject: Subject, experiment: Experiment) -> 
         boundary=trace_boundary(system.margins, spec.max_calls, experiment, estimates)
         if wants_boundary
         else None,
+        learnt=learnt(learning, experiment),
     )
 
 
@@ -88,6 +90,7 @@ def _failure(solved: Solved, joint: Joint) -> Failure:
         False,
         _given(solved.observed, solved.prior) if solved.observed and solved.prior else None,
         best_estimate=best_estimate(estimate),
+        method=estimate.details.get("method"),
         estimate=estimate,
         planes=solved.planes,
         event=None if likeliest is None else run.variables_at(likeliest, joint),

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from relia_cli.engine.experiment import Experiment
-from relia_cli.model import BLOCK_SIZE, FloatArray
+from relia_cli.model import BLOCK_SIZE
+from relia_cli.probability.contour import plane_grid, zero_line
 from relia_cli.probability.reliability.problem import Estimate
 from relia_cli.questions.margins import Margins
 from relia_cli.questions.method_spec import MethodName
@@ -29,17 +30,9 @@ def trace_boundary(
         or experiment.model.block_size < _FAST_BLOCK
     ):
         return None
-    reach = np.linspace(-1, 1, _NODES) * (max(betas) + 1.5)
-    grid = np.stack(np.meshgrid(reach, reach), axis=-1)
+    grid = plane_grid(max(betas) + 1.5, _NODES)
     values = margins(experiment.run(joint.from_normal(grid.reshape(-1, 2))).named).reshape(_NODES, _NODES)
     cloud = experiment.rng("reliability", "boundary").standard_normal((_CLOUD, 2))
-    line = np.concatenate([_crossings(grid, values), _crossings(grid.swapaxes(0, 1), values.T)])
+    line = zero_line(grid, values)
     nearest = np.reshape([point for item in estimates.values() for point in item.design_points], (-1, 2))
     return Boundary(*(joint.from_normal(points) for points in (cloud, line, nearest)))
-
-
-def _crossings(grid: FloatArray, margins: FloatArray) -> FloatArray:
-    before, after = margins[:-1], margins[1:]
-    crosses = ((before <= 0) != (after <= 0)) & np.isfinite(before) & np.isfinite(after)
-    share = before[crosses] / (before[crosses] - after[crosses])
-    return np.asarray(grid[:-1][crosses] + share[:, None] * (grid[1:][crosses] - grid[:-1][crosses]))

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from relia_cli.model import Samples
 from relia_cli.probability.reliability.problem import Estimate
+from relia_cli.questions.learnt import Learnt
 from relia_cli.questions.method_spec import MethodName
 from relia_cli.typed import Among, InputName, Interval, inline, internal, optional
 
@@ -143,6 +144,7 @@ class Reliability:
     misses_bounds: bool = internal()
     """The sampled probability lies outside the bounds, by more than chance explains."""
     boundary: Boundary | None = internal()
+    learnt: Learnt | None = internal()
 
     @property
     def best(self) -> Failure | None:

@@ -12,6 +12,7 @@ from relia_cli.probability.reliability import systems
 from relia_cli.probability.reliability.conditioning import Observation, conditional
 from relia_cli.probability.reliability.methods import METHODS
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState
+from relia_cli.questions.learnt import learns
 from relia_cli.questions.margins import Margins
 from relia_cli.questions.rare_events import Run, run_method
 from relia_cli.questions.reliability.analysis.results import Bounds, Component, best_estimate
@@ -57,15 +58,23 @@ class System:
     def solve(self, method: str) -> Solved:
         if self.margins.tree and METHODS[method].is_approximation:
             return self._of_planes(method, self.margins.tree)
-        return self._solved(method, self.margins)
+        wants_modes = bool(self.margins.tree and self.spec.components and not self.spec.given)
+        solved = self._solved(method, replace(self.margins, wants_modes=wants_modes))
+        if learning := solved.estimate.learning:
+            for name, (estimate, calls) in zip(self.margins.modes, learning.modes, strict=False):
+                self._modes["active", name] = Solved(replace(solved.run, estimates=[estimate]), calls)
+        return solved
 
     def component(self, name: str) -> Component:
         """A mode by sampling, or by FORM where sampling confirms it, since that has no noise."""
         has_field = any(variable.is_seed for variable in self.experiment.joint.random.values())
         samples = not all(METHODS[method].is_approximation for method in self.spec.methods)
-        methods = ["form"] * (not has_field and not self.spec.given) + ["auto"] * samples
+        sampler = "active" if any(map(self._learns, self.spec.methods)) else "auto"
+        methods = ["form"] * (not has_field and not self.spec.given and sampler == "auto") + [
+            sampler
+        ] * samples
         runs = {method: self._mode(method, name) for method in methods}
-        plane, sampled = (runs[method].estimate if method in runs else None for method in ("form", "auto"))
+        plane, sampled = (runs[method].estimate if method in runs else None for method in ("form", sampler))
         is_plane = plane is not None and _stands(plane, sampled)
         chosen = (plane if is_plane else sampled) or plane or Estimate()
         interval = sampled.interval if sampled else None
@@ -73,7 +82,7 @@ class System:
             None if chosen.failure else chosen.pf,
             chosen.beta if not chosen.failure and math.isfinite(chosen.beta) else None,
             interval and (min(interval[0], chosen.pf), max(interval[1], chosen.pf)),
-            "form" if is_plane or not sampled else "auto",
+            "form" if is_plane or not sampled else sampler,
             sum(run.calls for run in runs.values()),
             not chosen.failure,
             best_estimate=best_estimate(chosen),
@@ -85,6 +94,9 @@ class System:
         if self.spec.given or not tree.arrangement or not all(item.converged for item in components.values()):
             return None
         return _bounds([components[name].estimate for name in tree.formula.names], tree.arrangement)
+
+    def _learns(self, method: str) -> bool:
+        return learns(method, self.spec.max_calls, self.experiment)
 
     def _mode(self, method: str, name: str) -> Solved:
         if (method, name) not in self._modes:
@@ -112,11 +124,13 @@ class System:
         )
 
     def _run(self, method: str, margins: Margins, max_calls: int, target_cov: float, *purpose: str) -> Run:
-        experiment = self.experiment
-        if count := 0 if margins.is_single else min(_SCALE_SAMPLES, max_calls // 10):
+        experiment, is_learnt = self.experiment, self._learns(method)
+        if count := 0 if margins.is_single or is_learnt else min(_SCALE_SAMPLES, max_calls // 10):
             margins = margins.scaled(experiment.sample("random", count, "reliability", "scales").named)
         goal = Goal(target_cov=target_cov, confidence=experiment.confidence)
-        run = run_method(method, margins, goal, max_calls - count, experiment, "reliability", *purpose)
+        run = run_method(
+            method, margins, goal, max_calls - count, experiment, "reliability", *purpose, learns=is_learnt
+        )
         self.calls += count + run.limit.calls
         return run
 
