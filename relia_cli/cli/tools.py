@@ -57,7 +57,7 @@ def report(folder: Path, debug: bool) -> None:
     html.require_extra()
     # The folder is not held while the figures are drawn, so another run may replace it meanwhile.
     drawn = file_hash(file) if (file := folder / RESULT_FILE).is_file() else None
-    store(folder, html.report_files(read_result(folder)), beside=drawn, on_wait=tell_waiting)
+    store(folder, html.report_files(read_result(folder, tell_waiting)), beside=drawn, on_wait=tell_waiting)
     emit([f"{printable(str(folder / html.PAGE))}\n"])
 
 
@@ -106,7 +106,9 @@ def compare(
     if within_intervals:
         found, beyond = comparison.compare_within_intervals(first, second, allowed), "sampling error"
     else:
-        found = {Verdict.MOVED: comparison.compare(first, second, allowed, tables=tables)}
+        found = {
+            Verdict.MOVED: comparison.compare(first, second, allowed, tables=tables, on_wait=tell_waiting)
+        }
     moved = found[Verdict.MOVED]
     if output_format == "json":
         listed = {verdict.value: [vars(item) for item in items] for verdict, items in found.items()}

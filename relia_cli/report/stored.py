@@ -3,6 +3,7 @@
 import csv
 import json
 from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -51,10 +52,10 @@ def read_runs(path: Path) -> dict[str, dict[str, Any]]:
     return runs
 
 
-def read_result(folder: Path) -> Result:
+def read_result(folder: Path, on_wait: Callable[[Path], None] | None = None) -> Result:
     if not folder.is_dir():
         raise InputError("this is not a folder", "Give a folder that `relia run` wrote.", file=str(folder))
-    with opened(folder):
+    with opened(folder, on_wait):
         document = read_document(folder)
         try:
             result = _to_result(

@@ -1,7 +1,7 @@
 """Whether two stored results agree."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -32,14 +32,21 @@ class Tolerance:
         return type(first) is type(second) and bool(first == second)
 
 
-def compare(first: Path, second: Path, tolerance: Tolerance, *, tables: bool = False) -> list[Difference]:
+def compare(
+    first: Path,
+    second: Path,
+    tolerance: Tolerance,
+    *,
+    tables: bool = False,
+    on_wait: Callable[[Path], None] | None = None,
+) -> list[Difference]:
     """What differs under `results`, and on request the first cell that differs in each
     column of the tables.
     """
     old, new = read_document(first)["results"], read_document(second)["results"]
     found = [item for _, item in _differences(old, new, (), tolerance)]
     if tables:
-        old, new = (_columns(read_result(folder).tables) for folder in (first, second))
+        old, new = (_columns(read_result(folder, on_wait).tables) for folder in (first, second))
         by_column: dict[Key, Difference] = {}
         for key, item in _differences(old, new, ("tables",), tolerance):
             by_column.setdefault(key[:3], item)

@@ -50,7 +50,12 @@ def gauges(count):
         )
         (data := Path(folder, "floods.csv")).write_text("\n".join([",".join(["year", *names]), *rows]))
         (table := Path(folder, "gauges.csv")).write_text("\n".join(["data.value", *names]))
-        study = {"kind": "extremes", "data": {"file": str(data)}, "distributions": ["gumbel"]}
+        study = {
+            "kind": "extremes",
+            "data": {"file": str(data)},
+            "distributions": ["gumbel"],
+            "interval_method": "delta",
+        }
         seconds, _, found = run_command(study, "--each", table, "--jobs", JOBS, "--no-cache")
     assert [row["status"] for row in found["runs"]] == ["done"] * count
     return seconds

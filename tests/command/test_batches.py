@@ -140,7 +140,9 @@ def test_columns_that_are_no_keys_are_carried_along(each):
     assert call.code == 0 and "only copied" in call.err
 
 
-@pytest.mark.parametrize("column", ["crest_m", "Crest (m)", "variables_crest_m", "variabels.crest_m", "Seed"])
+@pytest.mark.parametrize(
+    "column", ["crest_m", "Crest (m)", "variables_crest_m", "variabels.crest_m", "Seed", "crest_ft"]
+)
 def test_a_near_miss_of_a_key_is_an_error(each, column):
     call = each(f"name,variables.k,{column}\na,1,3\n")
     assert call.code == 2 and "Did you mean" in call.err

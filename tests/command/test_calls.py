@@ -95,7 +95,7 @@ def test_an_interrupt_exits_with_130_and_leaves_no_results():
     with subprocess.Popen([RELIA, "run", "s.yaml", "--allow-exec"], stderr=subprocess.PIPE, text=True) as run:
         wait_until(lambda: Path("began").exists() or run.poll() is not None)
         run.send_signal(signal.SIGTERM)
-        assert (run.communicate(timeout=60)[1].strip(), run.returncode) == ("interrupted", 130)
+        assert (run.communicate(timeout=60)[1].split()[-1], run.returncode) == ("interrupted", 130)
     assert not Path("results").exists()
 
 

@@ -1,3 +1,5 @@
+import json
+
 import jsonschema
 import pytest
 import yaml
@@ -23,7 +25,8 @@ def faults():
 
 @pytest.mark.parametrize("path", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_the_schema_takes_each_example_as_an_editor_reads_it_and_with_its_defaults(faults, path):
-    written = yaml.safe_load(path.read_text(encoding="utf-8"))
+    # To an editor a date is text.
+    written = json.loads(json.dumps(yaml.safe_load(path.read_text(encoding="utf-8")), default=str))
     assert faults(written) == []
     assert faults(as_written(validate(KINDS[written["kind"]].solver().STUDY, example(path.stem)))) == []
     assert faults(written | {"titel": ""})

@@ -16,6 +16,7 @@ from relia_cli.runner.source import Source
 from relia_cli.study.overrides import parse_key
 from relia_cli.study.spec import Spec
 from relia_cli.study.validation import specs_in
+from relia_cli.tables.headings import split_name
 from relia_cli.tables.layout import TOTALS
 from relia_cli.tables.options import ReadOptions
 from relia_cli.tables.patterns import fold
@@ -84,8 +85,7 @@ def _keys(table: DataTable, names: Sequence[str], source: Source) -> dict[str, K
         if text in spec.model_fields or _PATH.fullmatch(text):
             keys[name] = parse_key(text)
             continue
-        without_unit = re.sub(r"\s*[(\[].*", "", name)
-        for spelling in (name, without_unit):
+        for spelling in (name, split_name(name).stem):
             if near := difflib.get_close_matches(fold(spelling), spellings, n=1, cutoff=_NEAR):
                 raise table.fault(
                     None,
