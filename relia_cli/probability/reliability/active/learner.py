@@ -131,7 +131,7 @@ class Learner:
         is_blind = bool(np.isinf(gaps).any()) or not self.varies
         checks = count - 1 if gaps.max() <= 1 else count // 2 if gaps.max() <= 3 or is_blind else 0
         parts = [self._checks[:checks]]
-        if len(unreached := survey.thresholds[~self._has_straddled & (survey.chances[:, 2] > 0)]):
+        if len(unreached := survey.thresholds[~self._has_straddled & (survey.chances[:, 2] > _OUT_OF_REACH)]):
             sure = survey.points[survey.band[2] <= unreached.min()]
             parts += [sure[[np.argmin(np.square(sure).sum(axis=1))]]] * self.varies
         telling, urgency = count - sum(map(len, parts)), np.minimum(gaps, 3) ** 2
@@ -142,7 +142,7 @@ class Learner:
     def _spot_checks(self, count: int, is_blind: bool) -> FloatArray:
         """Where nothing is in doubt: likely failures, or far points anywhere if the process knows of none."""
         weights = self._survey.weights * (self._survey.band[1] <= self._survey.thresholds.min())
-        if is_blind or not weights.any():
+        if is_blind or weights.sum() < _OUT_OF_REACH:
             return choice.far_points(count, self.runs.limit.dimension, self.rng)
         return self._survey.points[resample(weights, count, self.rng)]
 
