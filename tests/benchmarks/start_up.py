@@ -20,6 +20,8 @@ def over(name, seconds, base, at_most):
 
 
 def short_commands():
+    # As an install does, and as the dependencies have been.
+    compileall.compile_dir(ROOT / "relia_cli", quiet=1)
     (imports, _), (helping, _), (validating, _) = side_by_side(
         partial(call, sys.executable, "-c", "import click, pydantic, yaml, rich.console, numpy"),
         partial(call, RELIA, "--help"),
