@@ -34,7 +34,7 @@ curves:
 
 reference:
   first_damage_return_period: 5
-  floods: &floods
+  floods:
     - {return_period: 10, level_column: level_10}
     - {return_period: 30, level_column: level_30}
     - {return_period: 100, level_column: level_100}
@@ -42,13 +42,11 @@ reference:
     - {return_period: 1000, level_column: level_1000}
 
 alternatives:
-  raised_floors:                   # every floor below 11.2 m goes up by a metre
+  raised_floors:                   # every floor below 11.2 m goes up by a metre; the floods stay the same
     assets:
       columns: {floor_level_m: "where(floor_level_m < 11.2, floor_level_m + 1, floor_level_m)"}
     investment: {dist: triangular, min: 1500, mode: 1900, max: 3000}
     investment_years: [0, 1]
-    first_damage_return_period: 5
-    floods: *floods
   low_levee:
     investment: {dist: triangular, min: 2600, mode: 3000, max: 4200}
     investment_years: [0, 1]

@@ -95,6 +95,7 @@ def test_measures_change_the_assets_and_people_follow_the_floors():
     ) and not raised.doubts
     proofed = results(street(curves={"shift_m": -1}))["nominal"]
     assert [proofed[name] for name in outputs] == approx([20, 5, 0.5, 0.5])
+    assert results(street() | {"project": {"curves": {"shift_m": -1}}})["nominal"] == proofed
     assert doubted(solve(street(curves={"scale": 1}))) == ["unused_input"]
 
 

@@ -286,6 +286,7 @@ def test_further_slips_are_doubted():
     copied = {"floods": [{"weight": 0.1, "damage": {"dist": "uniform", "min": 1, "max": 2}}]}
     assert doubted(solve(MONEY, reference=copied, project=copied)) == ["drawn_twice"]
     levee = {"levee": {"crest_level_m": 12}}
+    assert doubted(solve(MONEY, reference=two, project=two | levee)) == ["unused_input"]
     assert doubted(solve(MONEY, reference=levee | {"floods": floods((10, 5, 11))})) == ["unknown_overtopping"]
     curves = {
         "flow": {"dist": "exponential", "rate": 0.01},

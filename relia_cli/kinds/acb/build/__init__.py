@@ -8,7 +8,8 @@ import numpy as np
 
 from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Key, Problems, key_text, under
-from relia_cli.kinds.acb.build.holdings import Holdings, Members, read_holdings
+from relia_cli.kinds.acb.build.holdings import Holdings, Members
+from relia_cli.kinds.acb.build.inventory import read_holdings
 from relia_cli.kinds.acb.model import AcbModel
 from relia_cli.kinds.acb.model.inventory import Branch
 from relia_cli.kinds.acb.model.zone import Flood, Zone
@@ -40,7 +41,10 @@ def build_model(unbound: AcbModelSpec, scope: Scope) -> Guarded[AcbModel]:
     builder, problems, zones = _Zones(scope), Problems(), {}
     for name, situation in situations.items():
         with problems.gather():
-            zones[name] = list(builder.of(situation, _key_of(name), titles[name], holdings.get(name)))
+            given, key = (
+                (situation, _key_of(name)) if situation.has_floods else (spec.reference, ("reference",))
+            )
+            zones[name] = list(builder.of(given, key, titles[name], holdings.get(name)))
     problems.raise_any()
     has_people = bool(holdings) and holdings["reference"].assets.people is not None
     model = AcbModel(spec, zones, titles, sites, has_people)
@@ -145,6 +149,9 @@ class _Zones:
         parts: dict[str, ZoneSpec] = (
             {"": situation} if situation.floods is not None or situation.frequency else {}
         )
+        if situation.levee and not parts:
+            text = f"The levee of {title} is ignored, since all its floods are in zones. Move it into them."
+            self.scope.context.doubts.append(Doubt("unused_input", text))
         parts |= situation.zones
         members, problems = holdings.members(parts, title) if holdings else {}, Problems()
         for name, spec in parts.items():

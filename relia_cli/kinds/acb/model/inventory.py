@@ -42,6 +42,10 @@ class Confusion:
     curves: NDArray[np.int32]
     """The curve of each type of the matrix, a row for each part."""
 
+    def true_curves(self, mapped: NDArray[np.int32]) -> NDArray[np.int32]:
+        """The curves that assets which are mapped with these may turn out to have."""
+        return np.concatenate([own[self.matrix[:, np.isin(own, mapped)].any(axis=1)] for own in self.curves])
+
     def draw(self, seeds: FloatArray, types: NDArray[np.int32]) -> list[NDArray[np.int32]]:
         """The true types of each part. One that the matrix does not list is mapped rightly."""
         uniforms, drawn = _uniforms(seeds, types.shape[1]), []

@@ -77,6 +77,10 @@ class ProjectSpec(SituationSpec):
     assets: ProjectAssetsSpec | None = key("Keys that replace the study's: raised floors, buy-outs.", None)
     curves: ProjectCurvesSpec | None = key("Keys that replace the study's: flood-proofing.", None)
 
+    def _may_lack_floods(self) -> bool:
+        """A project that only changes the assets meets the floods of the reference."""
+        return super()._may_lack_floods() or bool((self.assets or self.curves) and not self.levee)
+
 
 class RateSpec(Spec):
     until_year: Year | None = key("Last year of this rate; left out for the final one.", None)

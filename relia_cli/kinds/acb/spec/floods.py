@@ -103,9 +103,12 @@ class ZoneSpec(Spec):
     )
     levee: LeveeSpec | None = key("A levee that can fail.", None)
 
+    def _may_lack_floods(self) -> bool:
+        return False
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        one_of(self, "floods", "frequency", optional=bool(getattr(self, "zones", None)))
+        one_of(self, "floods", "frequency", optional=self._may_lack_floods())
         floods = self.floods or []
         for index, flood in enumerate(floods):
             if (flood.weight is None) != (floods[0].weight is None):
@@ -131,3 +134,10 @@ class ZoneSpec(Spec):
 
 class SituationSpec(ZoneSpec):
     zones: dict[Name, ZoneSpec] = key("Areas with floods of their own, whose damages add up.", {})
+
+    @property
+    def has_floods(self) -> bool:
+        return bool(self.floods is not None or self.frequency or self.zones)
+
+    def _may_lack_floods(self) -> bool:
+        return bool(self.zones)
