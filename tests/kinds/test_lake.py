@@ -217,3 +217,12 @@ def test_what_should_not_matter_does_not_or_is_doubted(seed):
     # Halving the step shows about half of a first-order error.
     allowed = 0.025 * max(np.ptp(result.tables["levels"].columns["level_m"]), 0.1)
     assert "coarse_step" in doubted(result) or level == approx(fine, abs=allowed)
+
+
+def test_a_lake_in_a_chain_tells_its_method_limits_and_doubts():
+    step = {name: value for name, value in pond().items() if name != "kind"}
+    step["inflows"]["river"]["peak_m3s"] = {"dist": "uniform", "min": 50, "max": 70}
+    exceedance = {"output": "max_level_m", "return_periods": [10], "events_per_year": 50, "methods": ["form"]}
+    result = solve({"kind": "custom", "steps": [{"lake": step}], "exceedance": exceedance})
+    assert "events_outlast_year" in doubted(result) and "water balance" in " ".join(result.method)
+    assert any("lake level" in figure.title for figure in result.figures) and result.limits

@@ -6,7 +6,8 @@ from relia_cli.errors import InputError, Problems
 from relia_cli.kinds.lake.build.forcing import read_forcing
 from relia_cli.kinds.lake.model import LakeModel
 from relia_cli.kinds.lake.model.events import KM2, Curve, Data
-from relia_cli.kinds.lake.spec import AreaSpec, LakeModelSpec, OutletSpec
+from relia_cli.kinds.lake.spec import AreaSpec, LakeModelSpec
+from relia_cli.kinds.lake.spec.outlets import OutletSpec
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
 from relia_cli.study.context import Context
 from relia_cli.study.curves import SeriesSpec, read_curve

@@ -17,7 +17,8 @@ from relia_cli.kinds.gr3.build.weather import read_steps, read_weather
 from relia_cli.kinds.lake.build.series import SeriesReader
 from relia_cli.kinds.lake.model.runoff import Runoff
 from relia_cli.kinds.lake.model.series import DAY_S, Clock, Daily, Series
-from relia_cli.kinds.lake.spec import LakeModelSpec, RunoffInflowSpec
+from relia_cli.kinds.lake.spec import LakeModelSpec
+from relia_cli.kinds.lake.spec.forcing import RunoffInflowSpec
 from relia_cli.study.context import Context
 from relia_cli.study.curves import SeriesSpec
 from relia_cli.study.spec import MAX_TIME_STEPS

@@ -10,7 +10,8 @@ from relia_cli.hydrology.lake.events import Events
 from relia_cli.kinds.lake.model.events import Data, events_of
 from relia_cli.kinds.lake.model.review import doubts_about
 from relia_cli.kinds.lake.model.series import DAY_S, Clock, Daily
-from relia_cli.kinds.lake.spec import LakeModelSpec, WaveSpec
+from relia_cli.kinds.lake.spec import LakeModelSpec
+from relia_cli.kinds.lake.spec.forcing import WaveSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
 from relia_cli.study.faults import Fault, blanked, first_cause, occurring
 

@@ -11,7 +11,9 @@ from relia_cli.errors import Key
 from relia_cli.hydrology.lake.events import Events, Inflow, Outlet, Rule, Sluice, Wave
 from relia_cli.kinds.lake.model.runoff import Runoff
 from relia_cli.kinds.lake.model.series import DAY_S, Clock, Daily, Series
-from relia_cli.kinds.lake.spec import LakeModelSpec, RuleSpec, WaveSpec
+from relia_cli.kinds.lake.spec import LakeModelSpec
+from relia_cli.kinds.lake.spec.forcing import WaveSpec
+from relia_cli.kinds.lake.spec.outlets import RuleSpec
 from relia_cli.model import FloatArray, Samples
 from relia_cli.study.quantity import Quantity
 

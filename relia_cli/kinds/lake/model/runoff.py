@@ -11,7 +11,7 @@ from relia_cli.hydrology.weather.generator import Draw
 from relia_cli.hydrology.weather.resampling import Season
 from relia_cli.hydrology.weather.snow import RANGES
 from relia_cli.kinds.lake.model.series import DAY_S, Clock
-from relia_cli.kinds.lake.spec import RunoffInflowSpec
+from relia_cli.kinds.lake.spec.forcing import RunoffInflowSpec
 from relia_cli.model import FloatArray, Samples
 
 _M3S_PER_MM_KM2 = 1000 / DAY_S

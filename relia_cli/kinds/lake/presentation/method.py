@@ -10,7 +10,7 @@ _OF_EVENTS = (
 _OF_RECORDS = (
     "On years unseen in calibration, the daily levels of Lake Como had an error of 0.24 m, "
     "and those of Lentua, "
-    "from weather, of 0.09 m. Good daily levels do not prove good maxima: Lentua's were 0.2 m too high. "
+    "from weather, of 0.10 m. Good daily levels do not prove good maxima: Lentua's were 0.2 m too high. "
     "An inflow holds through its day, and a day's level is that at its start, "
     "so a peak within a day is missed."
 )
