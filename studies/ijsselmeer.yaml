@@ -13,7 +13,6 @@ about:
     sea: assumed
     storm: assumed
     inflows: assumed
-    official_levels: WBI 2017, by HKV
 labels: {river: IJssel peak, regional: regional peak, storm_day: day of the storm, direction: wind direction}
 
 variables:

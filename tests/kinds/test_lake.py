@@ -8,7 +8,7 @@ from tests.examples import STUDIES, example
 from tests.helpers import doubted, refusal, results, solve, warned, write_table
 from tests.references import ijsselmeer_by_numpy, trapezoid
 
-IJSSELMEER = example("ijsselmeer", without=["exceedance", "official_levels"])
+IJSSELMEER = example("ijsselmeer", without=["exceedance", "official_levels", "about", "labels"])
 EVENT = IJSSELMEER | {
     "variables": {"river": 2000, "regional": 500, "surge": 0.8, "storm_day": 15, "direction": 300}
 }
