@@ -32,4 +32,5 @@ simulation: {duration_h: 30, step_s: 60}
 reliability:
   limit_state: trigger_margin_m      # the trigger level less the highest level of the flood
   methods: [auto, form]
+  per: year
 export: {step_min: 1, start: 2030-01-01T00:00}

@@ -1,4 +1,4 @@
-# Breach laws fitted to Wahl's 81 failures, and the model tested on those failures.
+# Breach laws fitted to Wahl's 81 failures, and the model tested on those failures, blind and given their breach.
 # Measured: the failures (Wahl 2014), and the Ouiqui dike (Bennani 2016).
 # Assumed in the hindcast: a power-law storage curve for every reservoir.
 kind: breach

@@ -5,6 +5,8 @@ CODES = {
     "mixed_datums": "A level lies so far from the dam that it seems to be on another datum.",
     "breach_too_wide": "The breach is wider than the dam is long.",
     "endless_wall": "The water rises above a crest that has no length to flow over.",
+    "drowned_breach": "The wave below the dam is nearly as high as the reservoir, and there is no tailwater.",
+    "edge_of_class": "The lives lost would be far more in a class that the wave misses by under 2%.",
     "quick_routing": "Muskingum-Cunge differs from Saint-Venant's equations by over 10%.",
     "section_too_low": "The water rises above the end of a surveyed section.",
     "level_outlet": "A steady flow leaves by a level reach, so nothing sets its depth.",

@@ -75,7 +75,7 @@ def measures(times, flows, depth):
 
 def converged_wave(model, event):
     dams, times = model.dams(event), np.arange(0.0, END_S)
-    course = valley_of(model.sites, dams, simulate(dams), event).follow(times, 768)
+    course = valley_of(model.downstream.sites, dams, simulate(dams).start_s, event).follow(times, 768)
     return measures(times, course.flows_m3s[:, 0], course.depths_m[-1])
 
 

@@ -134,6 +134,15 @@ def test_a_long_flood_behind_a_short_wave_is_waited_for():
     assert waves.peak_m3s[0, 0] == approx(400, rel=0.005)
 
 
+def test_a_flood_that_rises_before_the_breach_is_not_taken_for_its_wave():
+    reach, start = Stretch(12_000, 0.003, 0.05, Section.trapezoid(80, 8)), 7200.0
+    rising, steady = (
+        Flows.straight([0, start, start + 1800, 30_000], [first, 250, 700, 250]) for first in (0, 250)
+    )
+    early, late = (Valley([reach], inflow, start, 1e6).route().arrival_s[0, 0] for inflow in (steady, rising))
+    assert early < late < 1.15 * early
+
+
 def test_a_gorge_backs_the_water_up_to_its_own_level():
     steady = Flows.straight([0, 9000], [300, 300])
     plain, gorge = (

@@ -16,7 +16,7 @@ REGRESSED = {"regression": "froehlich_2008"}
 @pytest.mark.parametrize(
     ("overrides", "code", "words"),
     [
-        ({"downstream": [TOWN | {"manning_n": 0.9}]}, "unusual_value", "Strickler"),
+        ({"downstream": [TOWN | {"manning_n": 0.4, "bottom_width_m": 400}]}, "unusual_value", "Strickler"),
         ({"downstream": [TOWN | {"slope": 0.3}]}, "unusual_value", "%"),
         ({"reservoir__volume_hm3": 4e6}, "unusual_value", "m³"),
         ({"reservoir__volume_hm3": 30_000, "dam__height_m": 4}, "unusual_value", "m³"),
@@ -45,6 +45,14 @@ REGRESSED = {"regression": "froehlich_2008"}
             "duration_h",
         ),
         ({"reservoir__freeboard_m": 112}, "no_outflow", "freeboard_m"),
+        (
+            {
+                "reservoir__volume_hm3": 300,
+                "downstream": [TOWN | {"slope": 3e-4, "bottom_width_m": 10, "side_slope": 1}],
+            },
+            "drowned_breach",
+            "tailwater",
+        ),
         ({"dam__crest_length_m": 50}, "breach_too_wide", "63 m"),
         ({"breach": REGRESSED, "reservoir__volume_hm3": 5000}, "unlike_past_failures", "660"),
         (
@@ -63,6 +71,21 @@ REGRESSED = {"regression": "froehlich_2008"}
 def test_a_slip_raises_its_doubt_and_no_other(overrides, code, words):
     result = solve(DAM, **overrides)
     assert doubted(result) == [code] and words in result.doubts[0].text
+
+
+def test_a_doubt_that_only_the_larger_samples_raise_is_told():
+    flood = FLOOD | {"peak_m3s": {"dist": "lognormal", "mean": 80, "sd": 160}}
+    flooded = {"reservoir__inflow_m3s": flood, "reservoir__spillway": {"crest_level_m": 12, "width_m": 9}}
+    study = flooded | {"reservoir__freeboard_m": 2, "breach__trigger_level_m": 14.4}
+    assert doubted(solve(DAM, **study)) == []
+    assert doubted(solve(DAM, uncertainty={"samples": 400}, **study)) == ["endless_wall"]
+
+
+def test_a_loss_at_the_edge_of_a_class_is_doubted():
+    town = [TOWN | {"people": 100}]
+    arrival = solve(DAM, downstream=town).results["nominal"]["town_arrival_h"]
+    result = solve(DAM, downstream=town, life_loss={"warning_issued_h": arrival - 0.255})
+    assert doubted(result) == ["edge_of_class"] and "15 lives lost for 4" in result.doubts[0].text
 
 
 def test_a_grid_that_does_not_settle_is_doubted(monkeypatch):

@@ -6,7 +6,10 @@ from pytest import approx
 
 from relia_cli.kinds.breach.analysis import hindcast
 from relia_cli.kinds.breach.analysis.predictive import Band
+from relia_cli.kinds.breach.build import build_model
 from relia_cli.kinds.breach.build.failures import wahl_failures
+from relia_cli.kinds.breach.spec import BreachStudy
+from tests.benchmarks.measure import experiment
 from tests.helpers import doubted, refusal, results, solve, write, write_table
 
 SHAPELESS = {"name": "town", "length_km": 7, "slope": 0.003, "manning_n": 0.045}
@@ -77,8 +80,26 @@ def test_lives_follow_the_warning_and_the_severity_at_each_place():
     assert (found["mill_life_loss"], found["town_life_loss"], found["life_loss"]) == approx((7.5, 8, 15.5))
     assert valley["life_loss_interval"] == approx([3 + 2, 10 + 16])
     assert [
-        word in item.text for word, item in zip(("reaches", "depth", "lives"), result.summary, strict=False)
+        word in item.text for word, item in zip(("reaches", "depth", "life"), result.summary, strict=False)
     ] == [True] * 3
+
+
+def test_counting_only_lives_gives_the_losses_of_the_full_routing():
+    flood = {
+        "time_h": [0, 1, 3],
+        "discharge_m3s": [0, 1, 0],
+        "peak_m3s": {"dist": "uniform", "min": 0, "max": 600},
+    }
+    study = DAM | {
+        "reservoir": DAM["reservoir"] | {"freeboard_m": 2, "inflow_m3s": flood},
+        "breach": {"regression": "froehlich_2008", "trigger_level_m": 14},
+        "downstream": [TOWN | {"people": 100}],
+    }
+    with experiment(BreachStudy, build_model, study, 1) as setup:
+        runs = setup.sample("random", 120)
+    losses = setup.model.only(["life_loss"]).evaluate(runs.inputs)
+    assert "town_depth_m" not in losses and len(set(losses["life_loss"])) > 2
+    assert np.mean(losses["life_loss"] == runs.outputs["life_loss"]) > 0.98
 
 
 def test_a_farm_dam_runs_at_the_defaults_and_no_sample_depends_on_the_others():

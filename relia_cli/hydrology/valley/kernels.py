@@ -7,7 +7,7 @@ from relia_cli.hydrology import flows
 from relia_cli.hydrology.compiled import kernel
 from relia_cli.hydrology.valley.cells import COURANT, advance, survey
 from relia_cli.hydrology.valley.layout import lay_out, settle
-from relia_cli.hydrology.valley.stations import begin, finish, has_passed, watch
+from relia_cli.hydrology.valley.stations import begin, finish, has_passed, mark_start, watch
 from relia_cli.model import FloatArray
 
 MOST_WORK = 3e8
@@ -40,6 +40,8 @@ def _run(grid: Any, layers: Any, stations: Any, knots: FloatArray, wave: Any, pr
         if knot < last:
             # On a dry bed only the inflow itself tells how fast things change.
             step = min(step, max(knots[min(knot + 2, last), _TIME] - time, 0.05 * step))
+        if time <= wave.start < time + step:
+            mark_start(grid, stations)
         time, steps, wave.work = time + step, steps + 1, wave.work + grid.wet + 10
         while knot < last and knots[knot + 1, _TIME] <= time:
             knot += 1
@@ -81,5 +83,6 @@ def route(
         for station in own:
             begin(station, grid.flow[station.face], knots[wave.first_knot, _HIGHEST_AHEAD])
         _run(grid, layers, own, knots, wave, printed)
+        wave.first_depth = grid.deepest[0]
         for index in range(len(own)):
             finish(grid, own[index], reaches[index].blur, wave.start)

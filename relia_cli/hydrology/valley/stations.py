@@ -14,7 +14,7 @@ _RUNGS, _RUNG_RATIO, _LOWEST_RUNG = 200, 1.1, 1e-7
 
 _FOUND = ("peak", "peak_time", "depth", "arrival")
 STATION = np.dtype(
-    [(name, float) for name in (*_FOUND, "first_flow", "rise", "flow", "next_rung")]
+    [(name, float) for name in (*_FOUND, "first_flow", "on_its_way", "rise", "flow", "next_rung")]
     + [("face", np.int64), ("rungs", np.int64), ("rung_times", float, _RUNGS)]
 )
 
@@ -25,6 +25,16 @@ _inner = kernel(_nrt=False, no_cpython_wrapper=True)
 def begin(station: Any, flow: float, highest_inflow: float) -> None:
     station.flow = station.first_flow = station.peak = flow
     station.next_rung = _LOWEST_RUNG * highest_inflow + 1e-12
+
+
+@_inner
+def mark_start(grid: Any, stations: Any) -> None:
+    """Note the highest flow that is on its way to each station already."""
+    first, highest = 0, grid.flow[0]
+    for station in stations:
+        for i in range(first, station.face):
+            highest = max(highest + grid.joining[i], grid.flow[i + 1])
+        first, station.on_its_way = station.face, highest
 
 
 @_inner
@@ -82,9 +92,10 @@ def finish(grid: Any, station: Any, blur: float, start: float) -> None:
 
     So the depth is carried to the station from further off, on both sides, and the greater is taken.
     """
-    rung = station.rungs + math.log(ARRIVAL_SHARE * station.rise / station.next_rung + 1e-300) / math.log(
-        _RUNG_RATIO
-    )
+    # A flood that was rising before the breach must not pass for its wave.
+    before = min(station.on_its_way - station.first_flow, station.rise / 2)
+    rise = before + ARRIVAL_SHARE * (station.rise - before)
+    rung = station.rungs + math.log(max(rise / station.next_rung, 1e-300)) / math.log(_RUNG_RATIO)
     station.arrival = math.inf
     if 0 <= rung < station.rungs - 1 and station.rise > 0.01 * station.first_flow:
         earlier, later = station.rung_times[int(rung)], station.rung_times[int(rung) + 1]

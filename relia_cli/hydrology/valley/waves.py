@@ -5,7 +5,7 @@ without it (Richardson), and the grid is halved until two such estimates agree.
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,9 +24,12 @@ MEASURES = ("peak", "depth", "arrival")
 _LEAST_SHARE_OF_PEAK, _LEAST_DEPTH_M, _LEAST_ARRIVAL_S = 1e-3, 0.1, 30.0
 _MOST_WORK_TO_REFINE = 1e7
 _WAVE = np.dtype(
-    [(name, float) for name in ("start", "horizon", "fineness", "work")]
+    [(name, float) for name in ("start", "horizon", "fineness", "work", "first_depth")]
     + [(name, np.int64) for name in ("first_knot", "last_knot", "is_over")]
 )
+
+Verdict = Callable[[FloatArray, FloatArray], NDArray[np.bool_]]
+"""For which samples it is enough to know that `MEASURES`, along the last axis, lie between two bounds."""
 
 
 @dataclass(frozen=True)
@@ -54,8 +57,12 @@ class Waves:
     """The largest share by which peak, depth or arrival moved when the cells were last halved."""
     is_settled: NDArray[np.bool_]
     """Whether each of those moves was within its tolerance."""
+    first_depth_m: FloatArray
+    """For each sample, the greatest depth at the head of the valley."""
     fineness: FloatArray
-    """For each sample, the cells of the last grid; 0 where it took too many steps."""
+    """For each sample, the cells of the last grid."""
+    is_stuck: NDArray[np.bool_]
+    """For each sample, whether it was given up for taking too many steps."""
     is_over: NDArray[np.bool_]
     """For each sample, whether its peaks had passed by the horizon."""
 
@@ -101,13 +108,14 @@ class Valley:
         ahead = [np.maximum.accumulate(inflows.flows_m3s[start:end][::-1])[::-1] for start, end in bounds]
         self._knots = np.column_stack([*inflows[:3], np.concatenate(ahead)])
 
-    def route(self) -> Waves:
+    def route(self, is_enough: Verdict | None = None) -> Waves:
+        """`is_enough` is for a caller who needs less than the tolerance."""
         from relia_cli.hydrology.valley.kernels import MOST_WORK
 
         floors, tolerances = self._yardsticks()
         rows, undecided = np.arange(len(floors)), np.ones(len(floors))
-        total, estimate, moves = np.zeros(floors.shape), np.full(floors.shape, np.nan), np.empty(floors.shape)
         waves, stations, _ = self._solve(rows, FINENESS[0])
+        estimate, total, moves = _measures(stations), np.zeros(floors.shape), np.zeros(floors.shape)
         for fineness in FINENESS[1:]:
             coarse, before = _measures(stations)[rows], estimate[rows]
             waves[rows], stations[rows], _ = self._solve(rows, fineness)
@@ -116,9 +124,15 @@ class Valley:
                 shares = np.abs(better - before) / np.maximum(better, floors[rows])
             moves[rows] = np.where(better == before, 0, np.fmin(shares, 1))
             # Near the tolerance both grids count, so that an answer does not jump as an input changes.
-            trust = np.clip(5 * (1 - (moves / tolerances)[rows].max(axis=(1, 2))), 0, 1)
+            trust = np.clip(5 * (1 - (moves / tolerances).max(axis=(1, 2))), 0, 1)
+            if fineness == FINENESS[1]:
+                # Neither grid sees a change of reach yet, so they would agree by chance.
+                trust[self._reaches["blur"].any(axis=1)] = 0
+            if is_enough:
+                leeway = 1 + moves + TOLERANCE
+                trust[is_enough(estimate / leeway, estimate * leeway)] = 1
             most_work = MOST_WORK if fineness == FINENESS[1] else _MOST_WORK_TO_REFINE
-            trust[(waves["work"][rows] >= most_work) | (fineness == FINENESS[-1])] = 1
+            trust = np.where((waves["work"] >= most_work) | (fineness == FINENESS[-1]), 1, trust)[rows]
             weight = (trust * undecided[rows])[:, None, None]
             total[rows] += weight * np.where(weight > 0, better, 0)
             undecided[rows] *= 1 - trust
@@ -131,7 +145,9 @@ class Valley:
             peak_time_s=stations["peak_time"].copy(),
             move=moves.max(axis=2),
             is_settled=np.asarray((moves <= tolerances).all(axis=2)),
-            fineness=np.where(waves["work"] < MOST_WORK, waves["fineness"], 0),
+            first_depth_m=waves["first_depth"].copy(),
+            fineness=waves["fineness"].copy(),
+            is_stuck=waves["work"] >= MOST_WORK,
             is_over=waves["is_over"] > 0,
         )
 

@@ -37,7 +37,7 @@ def prepare(study: BreachStudy, context: Context) -> Solve:
 
 def describe_step(model: Guarded[BreachModel], event: Samples, labels: Labels) -> Findings:
     own = model.model
-    wave = follow(own, {"shown": event}, None, is_drawn=True) if own.sites else None
+    wave = follow(own, {"shown": event}, None, is_drawn=True)
     return presentation.present_step(own.spec, trace(own, event), wave)
 
 

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-from relia_cli.engine.experiment import Experiment as Experiment
-from relia_cli.engine.experiment import Runs as Runs
 from relia_cli.kinds.breach.analysis.classes import Envelope, FormationClass, envelope_of, group
 from relia_cli.kinds.breach.analysis.convergence import Checkpoint, measure
 from relia_cli.kinds.breach.analysis.equations import Empirical, apply_equations
@@ -63,7 +61,7 @@ def analyse(
     return BreachResults(
         standard=compare(study, model, standard, samples),
         predictive=predict(model, experiment, samples),
-        valley=follow(model, answers.events, samples, is_drawn) if model.sites else None,
+        valley=follow(model, answers.events, samples, is_drawn),
         formation_classes=classes,
         formation_envelope=envelope_of(classes or []),
         convergence=measure(study, model, experiment, classes or []) if samples else None,
@@ -71,7 +69,7 @@ def analyse(
         database=fit(records.database) if records.database else None,
         hindcast=replay(records.failures) if records.failures else None,
         nominal=nominal.outputs.row(0),
-        spread=spread_of(samples) if samples else None,
+        spread=spread_of(model, samples, answers.nominal_findings.doubts) if samples else None,
         hydrographs=trace(model, nominal.inputs, standard, samples, classes or [], study.export)
         if is_drawn
         else None,

@@ -9,6 +9,7 @@ from relia_cli.engine.experiment import Runs
 from relia_cli.hydrology.breach import simulation
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.kinds.breach.analysis.classes import FormationClass
+from relia_cli.kinds.breach.analysis.spread import exceeded_by
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.spec import ExportSpec
 from relia_cli.model import FloatArray, Samples
@@ -47,12 +48,9 @@ def trace(
     dams = model.dams(event)
     cases, by_class = {"nominal": dams} | ({"standard": standard} if standard else {}), {}
     if samples:
-        peaks, ordered = samples.outputs["peak_m3s"], samples.ordered("peak_m3s")
-        for name, share in EXCEEDANCES.items():
-            rows = np.flatnonzero(peaks == ordered[round((1 - share) * (len(peaks) - 1))])
-            cases[name] = model.dams(samples.inputs.take(rows[:1]))
-        least = sorted((row.count for row in classes), reverse=True)[:_MOST_CLASSES][-1:]
-        for row in [row for row in classes if row.count >= least[0]][:_MOST_CLASSES]:
+        cases |= {name: model.dams(exceeded_by(share, samples)) for name, share in EXCEEDANCES.items()}
+        frequent = sorted(classes, key=lambda row: -row.count)[:_MOST_CLASSES]
+        for row in sorted(frequent, key=lambda row: row.from_min):
             sample = model.dams(samples.inputs.take(np.array([row.sample])))
             by_class[row.from_min, row.to_min] = simulation.hydrographs(sample)[0][0]
     stepped = {

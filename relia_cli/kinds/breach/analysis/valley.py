@@ -7,17 +7,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from relia_cli.engine.experiment import Runs
+from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.simulation import simulate
 from relia_cli.hydrology.valley import lives
 from relia_cli.hydrology.valley.lives import Severity
 from relia_cli.hydrology.valley.waves import Course
 from relia_cli.kinds.breach.model import BreachModel
+from relia_cli.kinds.breach.model.downstream import Downstream
 from relia_cli.kinds.breach.model.muskingum import route_quickly
 from relia_cli.kinds.breach.model.valley import Site, lives_lost, valley_of
+from relia_cli.kinds.breach.spec.valley import LifeLossSpec
 from relia_cli.model import FloatArray, Samples
 from relia_cli.typed import Interval, inline, internal, optional
 
 _FEWEST_WAVES = 20
+_NEAR_EDGE = 0.02
 _FINEST_DRAWN = 192
 _MOST_INSTANTS = 100_000
 
@@ -34,6 +38,8 @@ class Loss:
     """People times Graham's rate: an order of magnitude."""
     life_loss_interval: Interval
     """From the range of that rate."""
+    across_edge: float | None = internal()
+    """The loss in the next class, where that is far higher and the wave all but in it."""
 
 
 @dataclass(frozen=True)
@@ -67,12 +73,16 @@ class Wave:
     course: Course | None = internal()
 
 
-def follow(model: BreachModel, events: Mapping[str, Samples], samples: Runs | None, is_drawn: bool) -> Wave:
+def follow(
+    model: BreachModel, events: Mapping[str, Samples], samples: Runs | None, is_drawn: bool
+) -> Wave | None:
+    if not (valley := model.downstream):
+        return None
     starts = {name: simulate(model.dams(event)).start_s[0] for name, event in events.items()}
     name = min(events, key=lambda name: math.isinf(starts[name]))
     event, distance, places = events[name], 0.0, []
     outputs = model.evaluate(event)
-    for site in model.sites:
+    for site in valley.sites:
         own = {
             key: outputs[f"{site.spec.name}_{key}"] for key in ("arrival_h", "depth_m", "peak_m3s", "dv_m2s")
         }
@@ -84,7 +94,7 @@ def follow(model: BreachModel, events: Mapping[str, Samples], samples: Runs | No
                 _finite(own["arrival_h"][0]),
                 own["depth_m"][0],
                 own["peak_m3s"][0],
-                _loss(model, site, own, event),
+                _loss(valley.warning, site, own, event),
                 label=site.label,
                 sampled=_sampled(site, samples) if samples else None,
             )
@@ -95,7 +105,7 @@ def follow(model: BreachModel, events: Mapping[str, Samples], samples: Runs | No
         places,
         life_loss_interval=tuple(np.sum(np.array(ranges), axis=0)) if ranges else None,
         is_breached=math.isfinite(starts[name]),
-        course=_course(model, event) if is_drawn else None,
+        course=_course(valley, model.dams(event), event) if is_drawn else None,
     )
 
 
@@ -103,13 +113,16 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _loss(model: BreachModel, site: Site, own: Mapping[str, FloatArray], event: Samples) -> Loss | None:
+def _loss(warning: LifeLossSpec, site: Site, own: Mapping[str, FloatArray], event: Samples) -> Loss | None:
     if site.spec.people is None:
         return None
-    lost, lower, upper = lives_lost(site.spec, model.warning, own["dv_m2s"], own["arrival_h"], event)[:, 0]
-    warning_h = max(own["arrival_h"][0] - model.warning.warning_issued_h(event)[0], 0)
+    lost, lower, upper = lives_lost(site.spec, warning, own["dv_m2s"], own["arrival_h"], event)[:, 0]
+    warning_h = max(own["arrival_h"][0] - warning.warning_issued_h(event)[0], 0)
     severity = lives.SEVERITIES[lives.severity_of(own["dv_m2s"], site.spec.severity)[0]]
-    return Loss(site.spec.people(event)[0], _finite(warning_h), severity, lost, (lower, upper))
+    nudged = own["dv_m2s"] * (1 + _NEAR_EDGE), own["arrival_h"] * (1 - _NEAR_EDGE)
+    worse = lives_lost(site.spec, warning, *nudged, event)[0, 0]
+    people, across_edge = site.spec.people(event)[0], worse if worse > upper else None
+    return Loss(people, _finite(warning_h), severity, lost, (lower, upper), across_edge=across_edge)
 
 
 def _sampled(site: Site, samples: Runs) -> tuple[Interval, Interval] | None:
@@ -120,11 +133,10 @@ def _sampled(site: Site, samples: Runs) -> tuple[Interval, Interval] | None:
     return (early, late), (shallow, deep)
 
 
-def _course(model: BreachModel, event: Samples) -> Course:
-    dams = model.dams(event)
-    if model.spec.simulation.routing != "dynamic":
-        return route_quickly(model.sites, dams, simulate(dams, traced=True), event)[1]
-    valley = valley_of(model.sites, dams, simulate(dams), event)
+def _course(downstream: Downstream, dams: Dams, event: Samples) -> Course:
+    if downstream.is_quick:
+        return route_quickly(downstream.sites, dams, event)[1]
+    valley = valley_of(downstream.sites, dams, simulate(dams).start_s, event)
     waves = valley.route()
     end = 1.5 * waves.peak_time_s[np.isfinite(waves.arrival_s)].max(initial=0)
     times = (

@@ -12,6 +12,7 @@ from relia_cli.hydrology.breach.reservoir import StorageCurve
 from relia_cli.kinds.breach.build.parameters import bind_parameters
 from relia_cli.kinds.breach.build.valley import build_sites, unused_in_valley
 from relia_cli.kinds.breach.model import BreachModel
+from relia_cli.kinds.breach.model.downstream import Downstream
 from relia_cli.kinds.breach.spec import BreachModelSpec
 from relia_cli.kinds.breach.spec.dam import CurveSpec, DamSpec, InflowSpec, RatingSpec, SpillwaySpec
 from relia_cli.kinds.breach.spec.valley import LifeLossSpec
@@ -49,7 +50,8 @@ def build_model(unbound: BreachModelSpec, scope: Scope) -> Guarded[BreachModel]:
     problems.raise_any()
     context.doubts += [Doubt("unused_input", text) for text in (*_unused(spec), *unused_in_valley(spec))]
     context.workload.seconds_per_run += _LEAST_ROUTED_S if sites else _LEAST_S
-    return scope.guard(BreachModel(spec, curve, tables, parameters, sites, spec.life_loss or LifeLossSpec()))
+    valley = Downstream(sites, spec.life_loss or LifeLossSpec(), spec.simulation.routing != "dynamic")
+    return scope.guard(BreachModel(spec, curve, tables, parameters, valley if sites else None))
 
 
 def _unused(spec: BreachModelSpec) -> Iterator[str]:

@@ -22,6 +22,8 @@ def build_sites(spec: BreachModelSpec, context: Context) -> tuple[Site, ...]:
         with problems.gather("downstream", index):
             if any(reach.name == other.name for other in spec.downstream[:index]):
                 raise InputError("two reaches have this name", "Rename one.", key=("name",))
+            if reach.name == "max" and reach.bed_level_m:
+                raise InputError("max_level_m is the reservoir's", "Rename the reach.", key=("name",))
             if spec.simulation.routing != "dynamic" and (reach.section or reach.slope.given == 0):
                 message = "Muskingum-Cunge takes neither a surveyed section nor a level reach"
                 raise InputError(message, "Set simulation.routing: dynamic.")

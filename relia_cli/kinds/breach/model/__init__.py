@@ -9,21 +9,17 @@ import numpy as np
 
 from relia_cli.display import unit_of
 from relia_cli.doubts import Doubt
-from relia_cli.hydrology.breach import empirical as empirical
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import HM3, StorageCurve
-from relia_cli.hydrology.breach.simulation import simulate, spilled_at_start
+from relia_cli.hydrology.breach.simulation import simulate
+from relia_cli.kinds.breach.model.downstream import Downstream, Solved
 from relia_cli.kinds.breach.model.faults import input_faults, outcome_faults
-from relia_cli.kinds.breach.model.muskingum import route_quickly
 from relia_cli.kinds.breach.model.parameters import BreachParameters, site_of
 from relia_cli.kinds.breach.model.review import of_dam
-from relia_cli.kinds.breach.model.valley import Site, passages_of, valley_of
-from relia_cli.kinds.breach.model.valley_review import of_quick_routing, of_valley
 from relia_cli.kinds.breach.spec import BreachModelSpec
 from relia_cli.kinds.breach.spec.dam import InflowSpec
-from relia_cli.kinds.breach.spec.valley import LifeLossSpec
 from relia_cli.model import BLOCK_SIZE, FloatArray, Output, Samples, Undefined
-from relia_cli.study.faults import Fault, blanked, first_cause
+from relia_cli.study.faults import blanked, first_cause
 from relia_cli.study.quantity import Quantity
 
 _TRACED_VALUES, _ROUTED_BLOCK = 1_000_000, 128
@@ -47,14 +43,13 @@ class BreachModel:
     tables: Mapping[str, Any]
     """The inflow and the ratings, by their names in `Dams`."""
     parameters: BreachParameters
-    sites: tuple[Site, ...]
-    warning: LifeLossSpec
+    downstream: Downstream | None
 
     @property
     def outputs(self) -> tuple[Output, ...]:
         labels = _OUTFLOW | (_LEVEL if self._level_can_rise else {})
         labels |= _TRIGGER if self.spec.breach.trigger_level_m else {}
-        labels |= self._valley_labels
+        labels |= self.downstream.labels if self.downstream else {}
         return tuple(
             Output(
                 name,
@@ -64,15 +59,6 @@ class BreachModel:
             )
             for name, label in labels.items()
         )
-
-    @property
-    def _valley_labels(self) -> dict[str, str]:
-        labels = {name: label for site in self.sites for name, label in site.labels.items()}
-        return labels | ({"life_loss": "lives lost"} if any(site.spec.people for site in self.sites) else {})
-
-    @property
-    def _is_quick(self) -> bool:
-        return bool(self.sites) and self.spec.simulation.routing == "muskingum_cunge"
 
     @property
     def _level_can_rise(self) -> bool:
@@ -86,9 +72,9 @@ class BreachModel:
     @property
     def block_size(self) -> int:
         simulation = self.spec.simulation
-        if self._is_quick:
+        if self.downstream and self.downstream.is_quick:
             return max(1, int(_TRACED_VALUES * simulation.step_s / (3600 * simulation.duration_h)))
-        if self.sites:
+        if self.downstream:
             return _ROUTED_BLOCK
         return BLOCK_SIZE // 16 if self._level_can_rise else BLOCK_SIZE
 
@@ -99,7 +85,7 @@ class BreachModel:
         return first_cause(self.solve(self.dams(inputs), inputs)[1])
 
     def only(self, names: Collection[str]) -> "BreachModel":
-        return replace(self, sites=()) if self._valley_labels.keys().isdisjoint(names) else self
+        return replace(self, downstream=self.downstream and self.downstream.only(names))
 
     def review(self, event: Samples) -> list[Doubt]:
         dams = self.dams(event)
@@ -107,16 +93,9 @@ class BreachModel:
         if faults:
             return []
         doubts = list(of_dam(self.spec, dams, Samples(1, outputs).row(0)))
-        if self.sites:
-            outcomes = simulate(dams, traced=self._is_quick)
-            waves = valley_of(self.sites, dams, outcomes, event).route()
-            doubts += of_valley(self.sites, waves, spilled_at_start(dams)[0], event)
-            if self._is_quick:
-                quick = route_quickly(self.sites, dams, outcomes, event)[0]
-                doubts += of_quick_routing(self.sites, quick, passages_of(waves, self.sites, event))
-        return doubts
+        return [*doubts, *self.downstream.review(dams, event)] if self.downstream else doubts
 
-    def solve(self, dams: Dams, inputs: Samples) -> tuple[dict[str, FloatArray], list[Fault]]:
+    def solve(self, dams: Dams, inputs: Samples) -> Solved:
         """The outputs, NaN in the samples that have a fault, and those faults."""
         faults = input_faults(dams)
         if faults:
@@ -132,7 +111,7 @@ class BreachModel:
                 name: np.where(is_bad, value, getattr(dams, name)) for name, value in harmless.items()
             }
             dams = replace(dams, **borrowed)
-        outcomes = simulate(dams, traced=self._is_quick)
+        outcomes = simulate(dams)
         outputs = {
             "peak_m3s": outcomes.peak_m3s,
             "peak_time_h": outcomes.peak_time_s / 3600,
@@ -149,14 +128,10 @@ class BreachModel:
                 "breach_time_h": outcomes.start_s / 3600,
             }
         faults += outcome_faults(dams, outcomes)
-        if not self.sites:
+        if not self.downstream:
             return blanked(outputs, faults), faults
-        if self._is_quick:
-            passages = route_quickly(self.sites, dams, outcomes, inputs)[0]
-        else:
-            passages = passages_of(valley_of(self.sites, dams, outcomes, inputs).route(), self.sites, inputs)
-        outputs |= blanked(passages.outputs(self.sites, self.warning, inputs), passages.faults)
-        return blanked(outputs, faults), faults + passages.faults
+        routed, own_faults = self.downstream.solve(dams, outcomes, inputs)
+        return blanked(outputs | blanked(routed, own_faults), faults), faults + own_faults
 
     def dams(self, inputs: Samples) -> Dams:
         def value(quantity: Quantity | None, default: Any = 0.0) -> Any:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from relia_cli.hydrology.breach.dams import Dams
-from relia_cli.hydrology.breach.simulation import Outcomes, mean_outflows, spilled_at_start
+from relia_cli.hydrology.breach.simulation import mean_outflows, simulate, spilled_at_start
 from relia_cli.hydrology.valley.waves import Course
 from relia_cli.kinds.breach.model.valley import Passages, Site
 from relia_cli.model import Samples
@@ -14,12 +14,11 @@ from relia_cli.study.faults import Fault, occurring
 _STEPS_IN_FORMATION = 3
 
 
-def route_quickly(
-    sites: Sequence[Site], dams: Dams, outcomes: Outcomes, inputs: Samples
-) -> tuple[Passages, Course]:
-    """`outcomes` are traced. The course is that of the first sample, and has no depths."""
+def route_quickly(sites: Sequence[Site], dams: Dams, inputs: Samples) -> tuple[Passages, Course]:
+    """The course is that of the first sample, and has no depths."""
     from relia_cli.hydrology.routing import Reach, route
 
+    outcomes = simulate(dams, traced=True)
     flows = np.column_stack([spilled_at_start(dams), mean_outflows(dams, outcomes.volumes_m3)])
     step_s, last = dams.step_s, flows.shape[1] - 1
     times_s, first_flows, columns = np.maximum(dams.times_s - step_s / 2, 0), [flows[0].copy()], []

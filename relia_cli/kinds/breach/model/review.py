@@ -20,7 +20,7 @@ _USUAL_SHAPES = (3, 1e7)
 _NARROWEST_FOR_LAWS = 300
 # Half the smallest, and twice the largest, of Wahl's failures.
 _TESTED_HEIGHTS_M, _TESTED_VOLUMES_HM3 = (1.5, 175), (0.0037, 1320)
-_HIGHEST_ON_A_WALL_M = 0.1
+_HIGHEST_ON_A_WALL_M, _HIGHEST_BESIDE_A_BREACH_M = 0.1, 0.5
 
 
 def of_dam(spec: BreachModelSpec, dams: Dams, outputs: Mapping[str, float]) -> Iterator[Doubt]:
@@ -52,10 +52,14 @@ def _of_crest(dams: Dams, outputs: Mapping[str, float]) -> Iterator[Doubt]:
             f"The breach is {number(top_width, 'm')} wide at the top, but the dam is only "
             f"{number(length, 'm')} long. Narrow the breach, or check dam.crest_length_m.",
         )
+    highest, trigger = (
+        level - _one(dams.crest_m)
+        for level in (outputs.get("max_level_m", -np.inf), _one(dams.trigger_level_m))
+    )
+    is_high = min(highest, trigger) > _HIGHEST_ON_A_WALL_M or highest > _HIGHEST_BESIDE_A_BREACH_M
     # Water that starts above the crest is where the study puts it.
-    highest = outputs.get("max_level_m", -np.inf) - _one(dams.crest_m)
-    is_held_back = highest > _HIGHEST_ON_A_WALL_M and highest > 1e-3 - _one(dams.freeboard_m)
-    if is_held_back and not length and _one(dams.overflow_coefficient):
+    has_risen = highest > 1e-3 - _one(dams.freeboard_m)
+    if is_high and has_risen and not length and _one(dams.overflow_coefficient):
         yield Doubt(
             "endless_wall",
             f"The water rises {number(highest, 'm', 2)} above the crest, but none flows over it, which "

@@ -4,18 +4,20 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relia_cli.hydrology.breach.dams import Dams
-from relia_cli.hydrology.breach.simulation import Outcomes, outflows
+from relia_cli.hydrology.breach.simulation import outflows
 from relia_cli.hydrology.valley import lives
 from relia_cli.hydrology.valley.sections import Section
-from relia_cli.hydrology.valley.waves import Stretch, Valley, Waves
+from relia_cli.hydrology.valley.waves import Stretch, Valley, Verdict, Waves
 from relia_cli.kinds.breach.spec.valley import LifeLossSpec, ReachSpec
 from relia_cli.model import FloatArray, Samples
 from relia_cli.study.faults import Fault
 
 HORIZON = 10
 """The wave is followed for up to this many times the duration."""
+_NARROW = 1.12
 _PASSAGE = {
     "peak_m3s": "peak flow",
     "depth_m": "depth",
@@ -36,7 +38,7 @@ class Site:
     @property
     def labels(self) -> dict[str, str]:
         own = _PASSAGE | ({"level_m": "water level"} if self.spec.bed_level_m else {}) | _DANGER
-        own |= {"life_loss": "lives lost"} if self.spec.people else {}
+        own |= {"life_loss": "loss of life"} if self.spec.people else {}
         return {f"{self.spec.name}_{name}": f"{label} at {self.label}" for name, label in own.items()}
 
     def stretch(self, inputs: Samples) -> Stretch:
@@ -106,11 +108,28 @@ def lives_lost(
     )
 
 
-def valley_of(sites: Sequence[Site], dams: Dams, outcomes: Outcomes, inputs: Samples) -> Valley:
+def fixes_the_losses(sites: Sequence[Site], warning: LifeLossSpec, inputs: Samples) -> Verdict:
+    """Graham's rates go by classes, and a coarse grid tells the class of most waves.
+
+    A wave on the very edge of a class may fall on either side, which changes no frequency.
+    """
+
+    def is_enough(lower: FloatArray, upper: FloatArray) -> NDArray[np.bool_]:
+        worst, best = (
+            Passages(high[..., 0], low[..., 1], low[..., 2] / 3600, low[..., 2], []).outputs(
+                sites, warning, inputs
+            )
+            for low, high in ((lower, upper), (upper, lower))
+        )
+        is_narrow = (upper <= _NARROW * lower).all(axis=(1, 2))
+        return np.asarray((worst["life_loss"] == best["life_loss"]) | is_narrow)
+
+    return is_enough
+
+
+def valley_of(sites: Sequence[Site], dams: Dams, start_s: FloatArray, inputs: Samples) -> Valley:
     horizon = HORIZON * dams.duration_s
-    return Valley(
-        [site.stretch(inputs) for site in sites], outflows(dams, horizon), outcomes.start_s, horizon
-    )
+    return Valley([site.stretch(inputs) for site in sites], outflows(dams, horizon), start_s, horizon)
 
 
 def passages_of(waves: Waves, sites: Sequence[Site], inputs: Samples) -> Passages:
@@ -119,7 +138,7 @@ def passages_of(waves: Waves, sites: Sequence[Site], inputs: Samples) -> Passage
 
 
 def _faults(waves: Waves, sites: Sequence[Site], inputs: Samples) -> Iterator[Fault]:
-    is_stuck = (waves.fineness == 0) | ~np.isfinite(waves.peak_m3s + waves.depth_m).all(axis=1)
+    is_stuck = waves.is_stuck | ~np.isfinite(waves.peak_m3s + waves.depth_m).all(axis=1)
     if is_stuck.any():
         # The shortest cells set the step.
         index = int(np.argmin([site.spec.length_km(inputs)[is_stuck][0] for site in sites]))

@@ -7,12 +7,15 @@ import numpy as np
 
 from relia_cli.display import number
 from relia_cli.doubts import Doubt
+from relia_cli.hydrology.breach.dams import Dams
+from relia_cli.hydrology.breach.simulation import Outcomes
 from relia_cli.hydrology.valley.waves import Waves
 from relia_cli.kinds.breach.model.valley import Passages, Site
 from relia_cli.model import Samples
 
 _QUICK_TOLERANCE = 0.1
 _LEVEL_SLOPE = 1e-5
+_DROWNING_SHARE = 0.8
 
 
 def of_valley(sites: Sequence[Site], waves: Waves, spilled_m3s: float, event: Samples) -> Iterator[Doubt]:
@@ -50,6 +53,19 @@ def of_valley(sites: Sequence[Site], waves: Waves, spilled_m3s: float, event: Sa
                     f"The bed drops {number(drop, 'm', 3)} from {upper.label} to {lower.label} by its "
                     f"levels, but {number(fall, 'm', 3)} by its slope. Check bed_level_m and slope.",
                 )
+
+
+def of_tailwater(dams: Dams, outcomes: Outcomes, waves: Waves) -> Iterator[Doubt]:
+    """The valley takes whatever leaves the dam, and does not act back on it."""
+    head = (dams.curve.level(outcomes.largest_volume_m3) - dams.crest_m + dams.height_m)[0]
+    is_free = not len(dams.tailwater_rating[0]) and np.isfinite(outcomes.start_s[0])
+    if is_free and waves.first_depth_m[0] > _DROWNING_SHARE * head > 0:
+        yield Doubt(
+            "drowned_breach",
+            f"The wave stands {number(waves.first_depth_m[0], 'm', 3)} deep below the dam, against "
+            f"{number(head, 'm', 3)} behind it. That would hold the outflow back, so the wave is overstated. "
+            "Give the valley's rating as tailwater.",
+        )
 
 
 def of_quick_routing(sites: Sequence[Site], quick: Passages, full: Passages) -> Iterator[Doubt]:

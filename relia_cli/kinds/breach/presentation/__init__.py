@@ -28,9 +28,10 @@ def present(study: BreachStudy, found: BreachResults) -> tuple[Findings, Finding
     (rest if study.reliability or study.exceedance else lead).extend(_outflow(study, found))
     rest.extend(_background(study, found))
     if found.valley:
-        wave = valley.present(found.valley)
-        lead = replace(lead, summary=wave.summary + lead.summary)
-        rest.extend(replace(wave, summary=[]))
+        wave = valley.present(found.valley, not (study.uncertainty or study.reliability or study.exceedance))
+        lead = replace(lead, summary=wave.summary + lead.summary, figures=wave.figures + lead.figures)
+        # Its tables come last, since the first is the study's main one.
+        rest.extend(replace(wave, summary=[], figures=[]))
     return lead, rest
 
 

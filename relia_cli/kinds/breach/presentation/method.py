@@ -35,8 +35,8 @@ _LIVES_LIMITS = (
     "that the dam withstands."
 )
 _BREACH_LIMITS = (
-    "Real peaks differ from this model's by a factor of 2. On 70 past failures, with the breach from "
-    "Froehlich's regression of 2008, it came within that factor for 54. The sampled spread holds the "
+    "Real peaks differ from this model's by a factor of 2. On 40 past failures, with the breach from "
+    "Froehlich's regression of 2008, it came within that factor for 29. The sampled spread holds the "
     "uncertainty of the inputs, but not this error of the model.",
     "The growth of the breach is prescribed, not computed from erosion, and suits only earth and rockfill "
     "dams. The reservoir stays level, and without tailwater the breach is never drowned; both tend to "

@@ -1,6 +1,7 @@
 """The peak outflow, beside that of the standard breach."""
 
 from relia_cli.display import number, percent, span
+from relia_cli.doubts import about
 from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.kinds.breach.analysis import BreachResults
 from relia_cli.kinds.breach.analysis.standard import Standard
@@ -21,6 +22,7 @@ def present(results: BreachResults) -> Findings:
             f"after {number(nominal['peak_time_h'], 'h', 3)}."
         )
     else:
+        found.doubts += about("In a flood that one sample in twenty exceeds", spread.doubts)
         found.say(
             f"The peak outflow has a median of {number(spread.p50, 'm³/s')}. "
             f"Nine samples in ten lie from {span([spread.p05, spread.p95], 'm³/s')}, "

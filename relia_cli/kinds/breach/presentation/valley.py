@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from relia_cli.display import capitalised, number, span
-from relia_cli.figures import Axis, Figure, Layer
+from relia_cli.doubts import Doubt
+from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.hydrology.valley.waves import Course
 from relia_cli.kinds.breach.analysis.valley import Loss, Place, Wave
 from relia_cli.kinds.breach.presentation.hydrographs import FLOW, TIME
@@ -16,7 +17,8 @@ _MOST_IN_A_SENTENCE = 4
 _LONGEST_IN_MINUTES_H = 3
 
 
-def present(wave: Wave) -> Findings:
+def present(wave: Wave, is_certain: bool = False) -> Findings:
+    """`is_certain` where this one event is the study's whole answer."""
     found, places = Findings(tables={"valley": Table.from_rows(wave.places)}), wave.places
     case = _CASES.get(wave.event) or f"in the design event of {wave.event}"
     named = places if len(places) <= _MOST_IN_A_SENTENCE else [places[0], places[-1]]
@@ -32,9 +34,19 @@ def present(wave: Wave) -> Findings:
         lost = sum(place.loss.life_loss for place in places if place.loss)
         lower, upper = (_lives(end or 0) for end in wave.life_loss_interval)
         found.say(
-            f"The lives lost are {_lives(lost)}, in a range of {lower} to {upper}: an order of magnitude."
+            f"The loss of life is {_lives(lost)}, in a range of {lower} to {upper}: an order of magnitude."
         )
     found.summary += [grid for grid in (_sampled(places), _losses(places)) if grid.rows]
+    found.doubts += [
+        Doubt(
+            "edge_of_class",
+            f"A wave 2% stronger and sooner would put {at.label} in another of Graham's classes, with "
+            f"{_lives(at.loss.across_edge)} lives lost for {_lives(at.loss.life_loss)}. Give manning_n or "
+            "the warning a distribution, so that both classes count.",
+        )
+        for at in places
+        if at.loss and at.loss.across_edge and is_certain
+    ]
     if wave.course:
         found.extend(_drawn(wave.course, places, case))
     return found
@@ -67,7 +79,13 @@ def _sampled(places: Sequence[Place]) -> Grid:
 def _losses(places: Sequence[Place]) -> Grid:
     def cells(loss: Loss) -> list[str]:
         ends = " to ".join(_lives(end or 0) for end in loss.life_loss_interval)
-        return [number(loss.people), _time(loss.warning_h), loss.severity, _lives(loss.life_loss), ends]
+        return [
+            number(round(loss.people)),
+            _time(loss.warning_h),
+            loss.severity,
+            _lives(loss.life_loss),
+            ends,
+        ]
 
     rows = [[at.label, *cells(at.loss)] for at in places if at.loss and at.arrival_h is not None]
     return Grid("Lives at stake", ["place", "people", "warning", "severity", "lives lost", "range"], rows)
@@ -106,6 +124,7 @@ def _drawn(course: Course, places: Sequence[Place], case: str) -> Findings:
                     ),
                     *marks,
                 ),
+                (Rule("y", 0, "bed"),),
             )
         )
     return found

@@ -3,7 +3,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from relia_cli.hydrology.breach.dams import Growth as Growth
 from relia_cli.kinds.breach.spec.dam import (
     USUAL_FACE,
     USUAL_FORMATION,
@@ -17,30 +16,8 @@ from relia_cli.kinds.breach.spec.valley import LifeLossSpec, ReachSpec
 from relia_cli.questions.spec import ModelStudy
 from relia_cli.study.context import FileSpec
 from relia_cli.study.curves import FILE_NAME
-from relia_cli.study.curves import SeriesSpec as SeriesSpec
-from relia_cli.study.quantity import (
-    AS_OTHER,
-    AS_QUANTITY,
-    OTHER_IF_MAPPING,
-)
-from relia_cli.study.quantity import NonNegative as NonNegative
-from relia_cli.study.quantity import Positive as Positive
-from relia_cli.study.quantity import Real as Real
-from relia_cli.study.quantity import other_when as other_when
-from relia_cli.study.spec import (
-    MAX_SAMPLES,
-    MAX_TIME_STEPS,
-    Count,
-    Invalid,
-    Number,
-    Spec,
-    Text,
-    key,
-)
-from relia_cli.study.spec import Name as Name
-from relia_cli.study.spec import OneOrMore as OneOrMore
-from relia_cli.study.spec import Usual as Usual
-from relia_cli.study.spec import one_of as one_of
+from relia_cli.study.quantity import AS_OTHER, AS_QUANTITY, OTHER_IF_MAPPING
+from relia_cli.study.spec import MAX_SAMPLES, MAX_TIME_STEPS, Count, Invalid, Number, Spec, Text, key
 
 
 class SimulationSpec(Spec):

@@ -74,7 +74,10 @@ class DamSpec(Spec):
         usual=Usual(3, too_low="If this is in km, multiply it by 1,000."),
     )
     overflow_coefficient: NonNegative = key(
-        "Weir coefficient of the crest, in m^0.5/s; 0 lets nothing over it.", 1.7, usual=_USUAL_WEIR
+        "Weir coefficient of the crest, in m^0.5/s; 0 lets nothing over it.",
+        1.7,
+        label="weir coefficient of the crest",
+        usual=_USUAL_WEIR,
     )
     upstream_slope: NonNegative | None = key(
         "Horizontal over vertical, for MacDonald's breach.", None, usual=USUAL_FACE
@@ -91,10 +94,13 @@ class DamSpec(Spec):
 
 class CurveSpec(FileSpec):
     law: Literal["power", "linear", "polynomial", "logarithmic", "table"] = key(
-        "Level against volume V in hm³: a V^b + c, a V + c, a polynomial, a ln V + c, or a table."
+        "Level against volume V in hm³: a V^b + c, a V + c, a polynomial, a ln V + c, or a table.",
+        label="storage curve",
     )
     a: Positive | None = key(
-        "Without it, power and linear run from empty at the floor to full at the crest.", None
+        "Without it, power and linear run from empty at the floor to full at the crest.",
+        None,
+        label="factor of the storage curve",
     )
     b: Positive | None = key(
         "Exponent of the power law.",
@@ -102,7 +108,7 @@ class CurveSpec(FileSpec):
         label="exponent of the storage curve",
         usual=Usual(0.05, 1.2, too_high="If this is the exponent of volume against depth, give 1/b."),
     )
-    c: Real | None = key("Datum; 0 if left out.", None)
+    c: Real | None = key("Datum; 0 if left out.", None, label="datum of the storage curve")
     coefficients: list[Number] | None = key(
         "Of the polynomial, the constant first.", None, min_length=2, max_length=12
     )
@@ -196,9 +202,17 @@ class BreachSpec(Spec):
     trigger_level_m: Real | None = key("The breach starts only once the water reaches this level.", None)
     progression: Literal["linear", "sine"] = key("Pace of the growth.", "linear")
     growth: Growth = key("Shape of the growth: Froehlich's models B, A and C.", "proportional")
-    bottom_coefficient: Positive = key("Weir coefficient of the bottom, in m^0.5/s.", 1.7, usual=_USUAL_WEIR)
+    bottom_coefficient: Positive = key(
+        "Weir coefficient of the bottom, in m^0.5/s.",
+        1.7,
+        label="weir coefficient of the breach's bottom",
+        usual=_USUAL_WEIR,
+    )
     side_coefficient: Positive = key(
-        "Weir coefficient of the sides, in m^0.5/s.", 1.26, usual=Usual(0.5, 2, *_WEIR_SLIPS)
+        "Weir coefficient of the sides, in m^0.5/s.",
+        1.26,
+        label="weir coefficient of the breach's sides",
+        usual=Usual(0.5, 2, *_WEIR_SLIPS),
     )
 
     @model_validator(mode="after")

@@ -66,4 +66,8 @@ class LifeLossSpec(Spec):
         label="time of the warning",
         usual=Usual(-72, 12, *["If this is in minutes, divide it by 60."] * 2),
     )
-    understanding: Understanding = key("Whether those who warn know how severe the flood will be.", "vague")
+    understanding: Understanding = key(
+        "Whether those who warn know how severe the flood will be.",
+        "vague",
+        label="understanding of the danger",
+    )
