@@ -19,6 +19,7 @@ _, LEVELS = np.loadtxt(PORT_PIRIE["data"]["file"], delimiter=",", skiprows=1).T
 TRUTHS = {
     "gumbel": {"location": 3000, "scale": 800},
     "gev": {"location": 3000, "scale": 800, "shape": 0.1},
+    "generalized_logistic": {"location": 3000, "scale": 500, "shape": 0.05},
     "lognormal": {"log_mean": 7, "log_sd": 0.4},
     "pearson3": {"mean": 3000, "sd": 800, "skew": 0.9},
     "log_pearson3": {"log10_mean": 3.5, "log10_sd": 0.2, "skew": -0.4},

@@ -76,7 +76,7 @@ class Problem:
     def family(self) -> Family:
         return FAMILIES[self.law]
 
-    @property
+    @cached_property
     def free(self) -> list[int]:
         is_free = [
             not self.family.is_of_excesses,
@@ -173,7 +173,7 @@ class Problem:
                 chances = _chance_between(self.family.standard(shapes), *ends, np.isinf(seen.lower))
                 totals += xlogy(seen.counts, chances).sum(axis=1)
             else:
-                totals = terms.sum(axis=1) - terms.shape[1] * log_scales.mean(axis=1)
+                totals = terms.sum(axis=1) - terms.shape[1] / log_scales.shape[1] * log_scales.sum(axis=1)
         return np.where(np.isfinite(totals), totals, -np.inf)
 
     def is_regular(self, parameters: FloatArray) -> NDArray[np.bool_]:
@@ -185,7 +185,7 @@ class Problem:
 
         def of_free(free: FloatArray, rows: NDArray[np.intp]) -> FloatArray:
             parameters = self.widened(free)
-            values = self.log_likelihood(parameters, seen if len(rows) == len(seen) else seen[rows])
+            values = self.log_likelihood(parameters, seen if len(seen) in (1, len(rows)) else seen[rows])
             return np.where(self.is_regular(parameters), values, -np.inf)
 
         return of_free
@@ -200,12 +200,23 @@ class Problem:
         values = self.data[None, :] if isinstance(data, Observations) else data
         if self.estimator != "mle":
             return self._by_moments(values, self.estimator)
-        starts = (
-            np.nan_to_num(self._by_moments(values, "lmoments"))
-            if start is None
-            else np.tile(start, (len(data), 1))
-        )
-        objective, rows = self.objective(data), np.arange(len(data))
+        starts = self._starts(values) if start is None else np.tile(start, (len(data), 1))
+        return self._maximised(data, starts)
+
+    def likeliest(self) -> FloatArray:
+        """The maximum of the sample's own likelihood; NaN where there is no proper one."""
+        # L-moments of a censored or trending sample can be a poor start, so plain ones are tried too.
+        plain = np.zeros((2, self.width))
+        plain[:, :3] = [-0.45, -0.25, -0.2], [-0.45, -0.25, 0.2]
+        starts = np.concatenate([self._starts(self.data[None, :]), self.widened(plain[:, self.free])])
+        found = self._maximised(self.observed, starts)
+        return np.asarray(found[np.argmax(self.log_likelihood(found, self.observed))])
+
+    def _starts(self, values: FloatArray) -> FloatArray:
+        return np.nan_to_num(self._by_moments(values, "lmoments"))
+
+    def _maximised(self, data: FloatArray | Observations, starts: FloatArray) -> FloatArray:
+        objective, rows = self.objective(data), np.arange(len(starts))
         for _ in range(30):
             # A start may leave a value outside the law; at a shape of 0 none is.
             if not len(rows := rows[np.isinf(objective(starts[rows][:, self.free], rows))]):
@@ -314,14 +325,7 @@ def fit(law: str, sample: Sample, estimator: Estimator = "mle") -> Fit:
     """
     problem = Problem(law, sample, estimator)
     problem.require_logarithms()
-    found = problem.estimate(problem.observed)
-    if estimator == "mle":
-        # L-moments of a censored or trending sample can be a poor start, so plain ones are tried too.
-        starts = np.zeros((2, problem.width))
-        starts[:, :3] = [-0.45, -0.25, -0.2], [-0.45, -0.25, 0.2]
-        starts = problem.widened(starts[:, problem.free])
-        found = np.concatenate([found, *(problem.estimate(problem.observed, start) for start in starts)])
-        found = found[[np.argmax(problem.log_likelihood(found, problem.observed))]]
+    found = problem.likeliest() if estimator == "mle" else problem.estimate(problem.observed)[0]
     if not np.isfinite(found).all():
         other = "lmoments" if sample.years.is_exact.all() else "bayes"
         raise ComputationError(
@@ -329,4 +333,4 @@ def fit(law: str, sample: Sample, estimator: Estimator = "mle") -> Fit:
             if estimator == "mle"
             else "the sample is too skewed for it"
         )
-    return Fit(problem, found[0])
+    return Fit(problem, found)

@@ -37,8 +37,10 @@ def fit_record(
     spec: AnalysisSpec, record: Record, seed: int, confidence: float, longest_period: float | None
 ) -> Analysis:
     """`longest_period` is how far the curves go; None for no curves."""
-    shortest, longest = 1.05 / record.sample.rate_per_year, max(longest_period or 0, 2 * record.length_years)
-    curve = np.geomspace(shortest, longest, _CURVE_POINTS).tolist() if longest_period else []
+    rate, longest = record.sample.rate_per_year, max(longest_period or 0, 2 * record.length_years)
+    # Even in the logarithm of the odds, so that the bend at short periods is drawn well.
+    odds = np.geomspace(0.05, longest * rate - 1, _CURVE_POINTS if longest_period else 0)
+    curve = ((1 + odds) / rate).tolist()
     fits = {
         law: fit_law(law, spec, record, curve, confidence, random_stream(seed, "bootstrap", law))
         for law in spec.laws
