@@ -100,7 +100,7 @@ def gauges(count):
         return command(RELIA, "run", folder / "study.yaml", *options, "--quiet")[0]
 
 
-def run(records=80, most_gauges=1000):
+def run(records=60, most_gauges=1000):
     our_bootstrap()  # Its first call also imports.
     (mine, found), (peer, peer_found) = side_by_side(our_bootstrap, their_bootstrap, repeats=1)
     # The level is the same. The two bootstraps differ in kind, so their bounds only come close.

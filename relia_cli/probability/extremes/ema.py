@@ -1,7 +1,9 @@
 """The expected moments algorithm of Bulletin 17C (England et al. 2019), for log-Pearson III."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import stdtrit
@@ -20,7 +22,7 @@ from relia_cli.probability.extremes.moment_errors import (
 )
 
 _TOLERANCE = 1e-9
-_UNDAMPED_ROUNDS, _MOST_ROUNDS = 2_000, 20_000
+_PLAIN_ROUNDS, _MOST_ROUNDS = 300, 10_000
 _FEWEST_DEGREES, _LEAST_DIVISOR = 5, 0.5
 
 
@@ -84,36 +86,52 @@ def _covariance(first: FloatArray, second: FloatArray, weights: FloatArray) -> F
 
 
 def _iterate(observed: Observations, station_weight: float, regional_skew: float) -> FloatArray:
-    exact, counts = observed.exact[0], observed.counts[0]
-    size, years = len(exact), len(exact) + counts.sum()
-    if size < 3 or not np.ptp(exact):
+    exact = observed.exact[0]
+    if len(exact) < 3 or not np.ptp(exact):
         raise ComputationError("fewer than three different floods are known exactly")
-    corrections = size / (size - 1), size**2 / ((size - 1) * (size - 2))
-    moments = np.array([exact.mean(), exact.std(), 0.0])
-    for rounds in range(_MOST_ROUNDS):
-        mean, sd, skew = moments
-        first, second, third = _expected_powers(observed, mean, sd, skew) @ counts * sd ** np.arange(1, 4)
-        shift = ((exact - mean).sum() + first) / years
-        centred, bounded = exact - mean - shift, years - size
-        squares = second - 2 * shift * first + bounded * shift**2
-        cubes = third - 3 * shift * second + 3 * shift**2 * first - bounded * shift**3
-        sd = math.sqrt((corrections[0] * (centred**2).sum() + squares) / years)
-        skew = (corrections[1] * (centred**3).sum() + cubes) / (years * sd**3)
-        skew = max(station_weight * skew + (1 - station_weight) * regional_skew, -MOST_SKEW)
-        step = np.array([mean + shift, sd, skew]) - moments
-        if np.abs(step).max() < _TOLERANCE:
-            return np.array([mean + shift, sd**2, skew])
-        # Half steps break a cycle, and lead to the same point.
-        moments += step if rounds < _UNDAMPED_ROUNDS else step / 2
+    step_from = partial(_step, observed, station_weight, regional_skew)
+    moments = np.array([exact.mean(), math.log(exact.std()), 0.0])
+    for rounds in range(1, _MOST_ROUNDS):
+        if np.abs(step := step_from(moments)).max() < _TOLERANCE:
+            return np.array([moments[0], math.exp(2 * moments[1]), moments[2]])
+        moments = moments + step if rounds % _PLAIN_ROUNDS else _short_cut(step_from, moments)
     raise ComputationError(
-        f"its expected moments do not converge in {_MOST_ROUNDS:,} rounds, with {size} of {years:.0f} years "
-        "known exactly; check the thresholds, or try estimator: bayes"
+        f"its expected moments do not converge in {_MOST_ROUNDS:,} rounds, with {len(exact)} of "
+        f"{len(exact) + observed.counts.sum():,.0f} years known exactly; check the thresholds, or try "
+        "estimator: bayes"
     )
+
+
+def _step(
+    observed: Observations, station_weight: float, regional_skew: float, moments: FloatArray
+) -> FloatArray:
+    """One round's change in the mean, the logarithm of the sd, and the skew."""
+    exact, counts, mean, sd = observed.exact[0], observed.counts[0], moments[0], np.exp(moments[1])
+    size, bounded, years = len(exact), counts.sum(), len(exact) + counts.sum()
+    first, second, third = _expected_powers(observed, mean, sd, moments[2]) @ counts * sd ** np.arange(1, 4)
+    shift = ((exact - mean).sum() + first) / years
+    centred = exact - mean - shift
+    squares = size / (size - 1) * (centred**2).sum() + second - 2 * shift * first + bounded * shift**2
+    cubes = size**2 / ((size - 1) * (size - 2)) * (centred**3).sum()
+    cubes += third - 3 * shift * second + 3 * shift**2 * first - bounded * shift**3
+    sd = np.sqrt(squares / years)
+    skew = max(station_weight * cubes / (years * sd**3) + (1 - station_weight) * regional_skew, -MOST_SKEW)
+    return np.array([mean + shift, np.log(sd), skew]) - moments
+
+
+def _short_cut(step_from: Callable[[FloatArray], FloatArray], moments: FloatArray) -> FloatArray:
+    """Under centuries of history the rounds creep, and a root finder gets near their end sooner."""
+    from scipy.optimize import root
+
+    with np.errstate(all="ignore"):
+        found = root(step_from, moments, options={"eps": 1e-12, "xtol": 1e-10, "factor": 0.1})
+    is_near = np.abs(found.fun).max() < _TOLERANCE and np.abs(found.x - moments).max() < 1
+    return np.asarray(found.x) if is_near else moments
 
 
 def _expected_powers(observed: Observations, mean: float, sd: float, skew: float) -> FloatArray:
     """The first three moments of the standard law, within each pair of bounds."""
     lower, upper = (observed.lower - mean) / sd, (observed.upper - mean) / sd
-    partial = partial_moments(lower, upper, skew, 3)
+    within = partial_moments(lower, upper, skew, 3)
     nearest = np.clip(0, lower, upper) ** np.arange(1, 4)[:, None]
-    return np.asarray(np.divide(partial[1:], partial[0], out=nearest, where=partial[0] > 1e-100))
+    return np.asarray(np.divide(within[1:], within[0], out=nearest, where=within[0] > 1e-100))

@@ -17,7 +17,8 @@ _SIGNS = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
 _VARIANCE_FIRST = [1, 0, 2]
 _TRIANGLE = np.tril_indices(3)
 _SHIFT = 1e-3
-_MOST_STEPS = 40
+_MOST_STEPS = 60
+_THINNEST = 1e-4
 
 
 @dataclass(frozen=True)
@@ -157,29 +158,38 @@ def _raw_covariance(
 def _matching_factors(standard: FloatArray, raw: FloatArray, slopes: FloatArray) -> FloatArray:
     """The Cholesky factors whose eight points give their raw moments the covariance `raw`.
 
-    The first-order answer is far too narrow for short records, and serves as the start of Newton's method.
+    A short record that is much censored has none, and gets the nearest by least squares. The search is
+    Levenberg's, from the first-order answer.
     """
-    linear = (slopes @ raw @ np.swapaxes(slopes, 1, 2))[:, _VARIANCE_FIRST][:, :, _VARIANCE_FIRST]
-    wanted = _cholesky(linear)[:, *_TRIANGLE]
+    wanted = slopes @ raw @ np.swapaxes(slopes, 1, 2)
+    sds = np.sqrt(np.abs(np.diagonal(wanted, axis1=1, axis2=2)))
 
     def factors_of(entries: FloatArray) -> FloatArray:
         factors = np.zeros((*entries.shape[:-1], 3, 3))
         factors[..., *_TRIANGLE] = entries
         return factors
 
-    def reached(entries: FloatArray) -> FloatArray:
-        points, weights = _points(standard[:, None, :], factors_of(entries))
-        moments = (_raw(points) @ np.swapaxes(slopes, 1, 2)[:, None])[..., _VARIANCE_FIRST]
+    def misfits(entries: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """In correlations, and their slopes."""
+        points, weights = _points(
+            standard[:, None, :], factors_of(entries[:, None] + 1e-7 * np.eye(7, 6, -1))
+        )
+        moments = _raw(points) @ np.swapaxes(slopes, 1, 2)[:, None]
         centred = moments - (weights[..., None] * moments).sum(axis=-2, keepdims=True)
-        return _cholesky(np.swapaxes(centred * weights[..., None], -1, -2) @ centred)[..., *_TRIANGLE]
+        gaps = np.swapaxes(centred * weights[..., None], -1, -2) @ centred - wanted[:, None]
+        gaps = np.nan_to_num(gaps / (sds[:, :, None] * sds[:, None, :])[:, None])[..., *_TRIANGLE]
+        return gaps[:, 0], (gaps[:, 1:] - gaps[:, :1]) / 1e-7
 
-    entries, probes = wanted.copy(), 1e-7 * np.eye(7, 6, -1)
+    entries = _cholesky(wanted[:, _VARIANCE_FIRST][:, :, _VARIANCE_FIRST])[:, *_TRIANGLE]
+    (gaps, jacobian), damping = misfits(entries), np.full(len(entries), 1e-3)
     for _ in range(_MOST_STEPS):
-        found = reached(entries[:, None, :] + probes)
-        misfit = wanted - found[:, 0]
-        if (is_matched := np.abs(misfit).max(axis=1) < 1e-10).all() or not np.isfinite(found).all():
+        if np.abs(gaps).max() < 1e-9:
             break
-        jacobian = np.swapaxes(found[:, 1:] - found[:, :1], 1, 2) / 1e-7
-        step = (np.linalg.pinv(jacobian) @ misfit[:, :, None])[:, :, 0]
-        entries += step / np.maximum(2 * np.abs(step).max(axis=1, keepdims=True), 1)
-    return np.where(is_matched[:, None, None], factors_of(entries), np.nan)
+        normal = jacobian @ np.swapaxes(jacobian, 1, 2) + damping[:, None, None] * np.eye(6)
+        tried = entries - np.linalg.solve(normal, jacobian @ gaps[:, :, None])[:, :, 0]
+        new_gaps, new_jacobian = misfits(tried)
+        gains = np.square(new_gaps).sum(axis=1) < np.square(gaps).sum(axis=1)
+        entries[gains], gaps[gains], jacobian[gains] = tried[gains], new_gaps[gains], new_jacobian[gains]
+        damping = np.clip(damping * np.where(gains, 0.2, 6), 1e-9, 1e6)
+    entries[:, -1] = np.maximum(np.abs(entries[:, -1]), _THINNEST)
+    return factors_of(entries)
