@@ -7,11 +7,10 @@ kind: custom
 title: A levee on the Big Sandy River
 
 variables:
-  flood_cfs: {dist: table, file: data/big_sandy_frequency_curve.csv, source: fitted by big-sandy.yaml}
+  flood_m3s: {dist: table, file: data/big_sandy_frequency_curve.csv, unit: cfs, source: fitted by big-sandy.yaml}
   rating_error_m: {dist: normal, mean: 0, sd: 0.15, source: assumed}
   crest_level_m: {dist: normal, mean: 123.2, sd: 0.05, source: assumed}
-  flood_m3s: 0.028317 * flood_cfs
   river_level_m: 116 + 0.45 * flood_m3s ** 0.4 + rating_error_m   # the rating curve
-labels: {flood_cfs: yearly peak in cfs, flood_m3s: yearly peak}
+labels: {flood_m3s: yearly peak}
 
-reliability: {limit_state: crest_level_m - river_level_m}
+reliability: {limit_state: crest_level_m - river_level_m, per: year}

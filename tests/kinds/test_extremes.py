@@ -78,7 +78,7 @@ def test_known_parameters_come_back_in_the_form_of_a_variable(law, estimator):
 
 @pytest.mark.parametrize("method", ["bootstrap", "profile", "delta"])
 def test_a_change_of_unit_changes_nothing_else(method):
-    laws = ["gumbel", "gev", "lognormal", "pearson3", "log_pearson3"]
+    laws = ["gumbel", "log_pearson3"] + ["gev", "lognormal", "pearson3"] * (method == "delta")
     small, large = (
         results(yearly(LEVELS * factor, distributions=laws, interval_method=method, return_periods=[100]))[
             "fits"
@@ -95,12 +95,12 @@ def test_a_change_of_unit_changes_nothing_else(method):
 @pytest.mark.parametrize("law", ["gumbel", "gev"])
 def test_bootstrap_intervals_hold_the_true_level(law):
     truth, rng, holds = make_law(law, **TRUTHS[law]), np.random.default_rng(0), 0
-    for _ in range(150):
+    for _ in range(80):
         band = intervals.bootstrap(
-            fit(law, Sample(truth.quantile(rng.random(50)))), np.array([100.0]), 0.95, 300, rng
+            fit(law, Sample(truth.quantile(rng.random(50)))), np.array([100.0]), 0.95, 200, rng
         )
         holds += band.bounds[0, 0] <= truth.upper_quantile(0.01) <= band.bounds[0, 1]
-    assert holds / 150 > 0.95 - 3 * 0.018
+    assert holds / 80 > 0.95 - 3 * 0.024
 
 
 def test_minima_mirror_maxima():

@@ -84,7 +84,7 @@ def test_the_likelihood_of_a_history_is_maximised():
         bounded = 36 * law.logcdf(18000) + 2 * law.logsf(18000) + np.log(law.sf(22000) - law.sf(28000))
         return -bounded - law.logpdf([*PEAKS, 21000]).sum()
 
-    peer = optimize.minimize(misfit, [4, 2.5, 0.2])
+    peer = optimize.minimize(misfit, [4, 2.5, 0.2], method="Nelder-Mead", tol=1e-6)
     found = results(LIKELIHOOD, history=history, bootstrap_samples=200)
     entry = found["fits"]["gev"]
     assert list(entry["parameters"].values()) == approx(peer.x * [1000, 1000, 1], rel=1e-3)
@@ -132,6 +132,20 @@ def test_moments_that_do_not_converge_give_no_level(monkeypatch):
     )
 
 
+def test_a_short_record_that_is_half_dry_still_has_an_interval():
+    level, lower, upper = level_and_interval(results(yearly([0] * 8 + [*PEAKS[:10]], estimator="ema")), 1)
+    assert level / 3 < lower < level < upper
+
+
+def test_millennia_of_history_converge_to_the_true_law():
+    truth = make_law("log_pearson3", log10_mean=2, log10_sd=0.3, skew=-0.3)
+    floods = [{"year": -n, "value": truth.upper_quantile((n - 0.5) / 5000)} for n in (1, 2, 3)]
+    period = {"first_year": -3100, "last_year": 1899, "threshold": truth.upper_quantile(3 / 5000)}
+    study = yearly(truth.quantile((np.arange(40) * 0.425 + 0.0125) % 1), estimator="ema")
+    found = results(study, history={"periods": [period], "floods": floods})
+    assert level_and_interval(found, 2)[0] == approx(truth.upper_quantile(0.001), rel=0.02)
+
+
 @pytest.mark.parametrize("skew", [-1.4, 0, 1e-3, 0.8])
 def test_partial_moments_are_the_integrals(skew):
     law = stats.pearson3(skew)
@@ -154,7 +168,8 @@ def test_how_low_a_low_flood_was_does_not_matter(keys):
         for own in ([0, 0, 5], [1, 3, 20])
     )
     assert level_and_interval(dry) == approx(level_and_interval(low), rel=1e-4)
-    assert [dry["low_outliers"][name] for name in ("threshold", "count", "zeros")] == [PEAKS.min(), 3, 2]
+    # The cut is flowfreq's on the same values.
+    assert [dry["low_outliers"][name] for name in ("threshold", "count", "zeros")] == [2400, 8, 2]
 
 
 def test_plotting_positions_share_the_chance_above_a_threshold():

@@ -55,7 +55,7 @@ def test_growth_curves_have_their_closed_forms(l_skew):
     assert pareto.shape == approx((3 * l_skew - 1) / (1 + l_skew), abs=1e-6)
     assert 2 * special.boxcox(3, k) / special.boxcox(2, k) - 3 == approx(l_skew, abs=1e-6)
     for curve in fits.values():
-        ratios = regions.sample_ratios(curve.factors(1 / np.linspace(0, 1, 200_002)[1:-1]))
+        ratios = regions.sample_ratios(curve.factors(20_000 / (np.arange(20_000) + 0.5)))
         assert (ratios[0], *ratios[1][:2]) == approx((1, 0.3, l_skew), abs=0.012)
 
 

@@ -4,7 +4,7 @@ from relia_cli.engine.workers import Resources
 from relia_cli.errors import under
 from relia_cli.kinds import Solve
 from relia_cli.kinds.extremes.analysis import Analysis, chart, fit_record, result_names
-from relia_cli.kinds.extremes.build import Record, read_record
+from relia_cli.kinds.extremes.build import Record, declare_work, read_record
 from relia_cli.kinds.extremes.presentation import present
 from relia_cli.kinds.extremes.spec import ExtremesStudy
 from relia_cli.result import Findings
@@ -18,7 +18,9 @@ def prepare(study: ExtremesStudy, context: Context) -> Solve:
     context.names |= result_names(study)
     with under("data"):
         table = context.table(study.data)
-    return partial(_solve, study, read_record(table, study.data, study, context))
+    record = read_record(table, study.data, study, context)
+    declare_work(study, record, context)
+    return partial(_solve, study, record)
 
 
 def _solve(study: ExtremesStudy, record: Record, resources: Resources) -> Findings:

@@ -32,7 +32,7 @@ def present(analysis: Analysis, charts: Charts | None) -> Findings:
     region, h1 = analysis.region, analysis.heterogeneity.h1
     found.say(
         f"The region has {region.site_count:,} sites with {region.years:,} years in all. "
-        f"It is {_verdict(h1)} (H1 = {h1:.2f}), and has {region.discordant_count or 'no'} discordant site(s)."
+        f"It is {_verdict(h1)} (H1 = {h1:.2f}). Discordant sites: {region.discordant_count or 'none'}."
     )
     found.summary += [_growth_grid(analysis), _site_grid(analysis)]
     found.headlines += ["heterogeneity.h1", "best_law"] + [

@@ -148,9 +148,9 @@ def _of_low_floods(analysis: Analysis) -> Iterator[_Remark]:
         )
         estimator = "" if analysis.spec.reads_bounds else ", with estimator: mle, ema or bayes"
         text = (
-            f"The record has {low.found.count} low outlier(s) under "
-            f"{number(low.found.threshold, analysis.record.unit, 6)}{zeros}, which bend the fit of the high "
-            f"floods.{effect if matters else ''} Set low_outliers: mgbt{estimator}."
+            f"The record has {low.found.count} low outlier{'s' * (low.found.count > 1)} under "
+            f"{number(low.found.threshold, analysis.record.unit, 6)}{zeros}, which can bend the fit of the "
+            f"high floods.{effect if matters else ''} Set low_outliers: mgbt{estimator}."
         )
         yield Doubt("low_outliers", text), True
 

@@ -94,8 +94,8 @@ def _annual(
 
 def _tell_left_out(left_out: list[ExcludedYear], kept: Series, spec: AnalysisSpec, context: Context) -> None:
     text = (
-        f"{len(left_out)} year(s) have a coverage under {percent(spec.sampling.min_coverage)}, "
-        f"and are left out: {listed((row.year for row in left_out), 30)}."
+        f"Years with a coverage under {percent(spec.sampling.min_coverage)} are left out, "
+        f"{len(left_out)} in all: {listed((row.year for row in left_out), 30)}."
     )
     extremes = {row.year: row.extreme for row in left_out if row.extreme is not None}
     if len(extremes) > _MOST_LEFT_OUT * (len(extremes) + len(kept.values)):

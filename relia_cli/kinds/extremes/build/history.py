@@ -40,14 +40,14 @@ def with_history(record: Record, history: HistorySpec, coded: _Bounds, context: 
         if period.exceedances > len(silent):
             message = f"only {len(silent)} year(s) of {own[0]} to {own[-1]} have neither a value nor a flood"
             problems.add(message, "Count only the unlisted floods.", key=("periods", index, "exceedances"))
+            continue
         # Which years these were is not known. They are spread, so that they bring no trend.
-        undated += [
-            silent[(2 * n + 1) * len(silent) // (2 * period.exceedances)]
-            for n in range(period.exceedances)
-            if silent
+        passed = [
+            silent[(2 * n + 1) * len(silent) // (2 * period.exceedances)] for n in range(period.exceedances)
         ]
         years |= dict.fromkeys(silent, (-math.inf, period.threshold))
-        years |= {year: (period.threshold, math.inf) for year in undated if year in own}
+        years |= dict.fromkeys(passed, (period.threshold, math.inf))
+        undated += passed
         measured = _measured_within(period, gauged, context)
         thresholds |= {year: period.threshold for year in own if year not in measured}
     problems.raise_any()

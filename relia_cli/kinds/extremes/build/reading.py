@@ -15,6 +15,8 @@ from relia_cli.probability.extremes.low_outliers import multiple_grubbs_beck
 from relia_cli.study.context import Context
 from relia_cli.tables.table import DataTable
 
+_LONG_S = 10
+
 
 def read_record(
     table: DataTable, data: RecordSpec, spec: AnalysisSpec, context: Context, unit: str | None = None
@@ -54,6 +56,20 @@ def read_maxima(table: DataTable, data: RecordSpec, context: Context, others: li
     record, extremes = extract(series, spec, context)
     context.doubts += lone_early_values(record, None)
     return with_bounds(record, extremes, spec, context)
+
+
+def declare_work(spec: AnalysisSpec, record: Record, context: Context) -> None:
+    """Only where it is long: the usual second of refits is no news."""
+    is_bayes = spec.intervals == "bayes"
+    name, count = (
+        ("posterior_samples", spec.posterior_samples)
+        if is_bayes
+        else ("bootstrap_samples", spec.bootstrap_samples)
+    )
+    seconds = (2e-8 if is_bayes else 5e-7) * len(record.sample.values)
+    if spec.intervals in ("bootstrap", "bayes") and count * len(spec.laws) * seconds > _LONG_S:
+        context.workload.certain[name] = count * len(spec.laws)
+        context.workload.seconds_per_run += seconds
 
 
 def _without_low_outliers(record: Record) -> Record:

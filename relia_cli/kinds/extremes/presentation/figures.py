@@ -62,7 +62,7 @@ def _return_levels(
     if all(fit.problem.family.log_base for fit in analysis.fitted.values()) and best:
         level = replace(level, scale="log")
     if dry := np.count_nonzero(charts.floods.evidence == "dry"):
-        caption += f" {dry} dry year(s) are not shown."
+        caption += f" Dry years, {dry} in all, are not shown."
     figure = Figure(
         "return_levels", "Return levels", PERIOD_AXIS, level, tuple(layers), caption=caption.strip()
     )
@@ -96,7 +96,7 @@ def _through_time(found: Findings, analysis: Analysis, charts: Charts, level: Ax
             "A year in a shaded stretch counts as under its threshold, unless a flood is drawn above it."
         )
     if undated := len(analysis.record.undated_floods):
-        caption += f" {undated} further flood(s) passed it, in years that are not known."
+        caption += f" Floods whose year is not known, {undated} in all, are not shown."
     title = "The record through time"
     found.figures.append(Figure("record", title, Axis("year"), level, tuple(layers), caption=caption))
 

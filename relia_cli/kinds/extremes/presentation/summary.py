@@ -96,9 +96,8 @@ def _sample(analysis: Analysis) -> Iterator[str]:
     history = f", and {len(record.history_years):,} years of history" * bool(len(record.history_years))
     yield f"The sample is {count:,} yearly {taken}{history}."
     if (low := analysis.low_outliers) and low.count:
-        zeros = f", {low.zeros} of them zeros," * bool(low.zeros)
-        cut = number(low.threshold, record.unit, 6)
-        yield f"{low.count} low outlier(s){zeros} count only as being under {cut}."
+        cut, zeros = number(low.threshold, record.unit, 6), f", {low.zeros} of them dry" * bool(low.zeros)
+        yield f"Years under {cut} are low outliers, and count only as being under it: {low.count}{zeros}."
     elif low:
         yield "It has no low outliers."
     yield "The T-year level has a yearly chance of 1/T of being passed."
