@@ -88,7 +88,7 @@ def test_low_floods_are_doubted_only_where_they_move_the_level():
     floods = np.random.default_rng(3).lognormal(8, 0.4, 50)
     keys = {"distributions": ["log_pearson3"], "estimator": "moments", "bootstrap_samples": 100}
     bent = solve(yearly(np.append(floods, [200, 300]), **keys))
-    assert "2 low outliers" in warned(bent) and "low_outliers" in doubted(bent)
+    assert "Censoring them raises" in warned(bent) and "low_outliers" in doubted(bent)
     assert "low_outliers" not in doubted(solve(yearly(floods, **keys)))
 
 

@@ -21,7 +21,7 @@ def region(values_by_site):
 
 
 def sites(count=12, years=60):
-    rng = np.random.default_rng(2)
+    rng = np.random.default_rng(1)
     return {
         f"0{index + 10}": (10 * (index + 1) * TRUTH.rvs(years - index, rng)).round(3)
         for index in range(count)
@@ -86,8 +86,8 @@ def test_a_true_region_gives_its_law_from_maxima_or_from_their_ratios_in_any_ord
 def test_a_mixed_region_an_odd_site_and_a_short_one_are_doubted():
     mixed = {site: own ** (1 + int(site) % 2) for site, own in sites().items()}
     assert "heterogeneous_region" in doubted(solve(region(mixed)))
-    odd = solve(region(sites() | {"odd": 100 - sites()["010"], "new": [3, 4]}))
-    assert {"discordant_site", "unused_input"} <= set(doubted(odd)) and "odd (" in warned(odd)
+    odd = solve(region(sites() | {"077": 100 - sites()["010"], "088": [3, 4]}))
+    assert {"discordant_site", "unused_input"} <= set(doubted(odd)) and "077 (" in warned(odd)
     assert "poor_fit" in doubted(solve(region(sites()), distributions=["gpd"]))
 
 
