@@ -3,8 +3,6 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from relia_cli.engine.experiment import Experiment
 from relia_cli.engine.program import FAILED_OUTPUT
 from relia_cli.model import Samples, only
@@ -50,7 +48,6 @@ def learnt(learning: Learning | None, experiment: Experiment) -> Learnt | None:
     joint, boundary = experiment.joint, None
     if joint.dimension == 2 and experiment.resources.wants_tables:
         grid = plane_grid(learning.radius + 2, _NODES)
-        # Only the sign, since the margin may be flat at the threshold.
-        is_safe = learning.margin(grid.reshape(-1, 2)) > learning.threshold
-        boundary = joint.from_normal(zero_line(grid, np.where(is_safe, 1.0, -1.0).reshape(_NODES, _NODES)))
+        margins = learning.margin(grid.reshape(-1, 2)).reshape(_NODES, _NODES) - learning.threshold
+        boundary = joint.from_normal(zero_line(grid, margins))
     return Learnt(learning, joint.from_normal(learning.points), boundary)
