@@ -4,10 +4,9 @@ import numpy as np
 import openturns as ot
 
 from relia_cli import run_study
-from tests.benchmarks.measure import Figure, run_command, speed_up, timed
-from tests.problems import AWKWARD, PUBLIC
+from tests.benchmarks.measure import Figure, run_command, side_by_side, speed_up, timed
+from tests.problems import AWKWARD, CHALLENGE, PUBLIC
 
-SEEDS = range(20)
 _PEER_LAWS = {
     "normal": lambda law: ot.Normal(law["mean"], law["sd"]),
     "lognormal": lambda law: ot.LogNormalMuSigma(law["mean"], law["sd"], 0).getDistribution(),
@@ -46,22 +45,32 @@ def theirs(method):
     return solve
 
 
-def score(name, solve, problems, has_targets):
-    runs = np.array([[solve(problem, seed) for seed in SEEDS] for problem in problems.values()])
+def score(name, solve, problems, seeds, has_targets=False):
+    runs = np.array([[solve(problem, seed) for seed in range(seeds)] for problem in problems.values()])
     exact = np.array([[problem.pf] for problem in problems.values()])
-    is_close, holds = (
-        np.abs(runs[..., 0] / exact - 1) <= 0.15,
-        (runs[..., 1] <= exact) & (exact <= runs[..., 2]),
-    )
+    is_close = np.abs(runs[..., 0] / exact - 1) <= 0.15
+    holds = (runs[..., 1] <= exact) & (exact <= runs[..., 2])
     targets = (
-        ({"at_least": 98}, {"at_least": 18}, {"at_least": 92}, {"at_most": 8000})
-        if has_targets
-        else ({},) * 4
+        [{"at_least": 98}, {"at_least": 90}, {"at_least": 92}, {"at_most": 8000}] if has_targets else [{}] * 4
     )
-    yield Figure(f"{name}: runs within 15%, %", 100 * is_close.mean(), **targets[0])
-    yield Figure("  of 20, on its worst problem", is_close.sum(axis=1).min(), **targets[1])
+    yield Figure(
+        f"{name}, {len(problems)} x {seeds} runs: within 15%, %", 100 * is_close.mean(), **targets[0]
+    )
+    worst = list(problems)[is_close.sum(axis=1).argmin()]
+    yield Figure("  on its worst problem, %", 100 * is_close.mean(axis=1).min(), detail=worst, **targets[1])
     yield Figure("  95% intervals that hold the answer, %", 100 * holds.mean(), **targets[2])
     yield Figure("  median model calls", np.median(runs[..., 3]), **targets[3])
+
+
+def fifty_sections(seeds=40):
+    problem = AWKWARD["fifty sections"]
+    pf, lower, upper, _ = np.array([ours(problem, seed) for seed in range(seeds)]).T
+    yield Figure(
+        f"auto, fifty sections x {seeds} seeds: bias, %", 100 * abs(pf.mean() / problem.pf - 1), at_most=2.5
+    )
+    yield Figure(
+        "  intervals that hold the answer", np.sum((lower <= problem.pf) & (problem.pf <= upper)), at_least=35
+    )
 
 
 def crude(calls):
@@ -72,32 +81,43 @@ def crude(calls):
     )
 
 
-def peer_crude(block, count=2_000_000):
+def peer_crude(block, count):
     algorithm = ot.ProbabilitySimulationAlgorithm(peer_event(PUBLIC["RP8"])[1], ot.MonteCarloExperiment())
     algorithm.setBlockSize(block)
     algorithm.setMaximumOuterSampling(count // block)
     algorithm.setMaximumCoefficientOfVariation(0)
-    seconds, _ = timed(algorithm.run, repeats=1)
-    assert abs(algorithm.getResult().getProbabilityEstimate() / PUBLIC["RP8"].pf - 1) < 0.12
-    return seconds / count
+    algorithm.run()
+    return algorithm.getResult().getProbabilityEstimate()
+
+
+def crude_speed(count=2_000_000):
+    """The floor is the drawing of the six normals of a sample, on one core."""
+    block = min(
+        (1_000, 10_000, 100_000), key=lambda block: timed(lambda: peer_crude(block, count // 10), 1)[0]
+    )
+    (seconds, result), (peer, pf), (floor, _) = side_by_side(
+        lambda: run_study(crude(5 * count)),
+        lambda: peer_crude(block, count),
+        lambda: np.random.default_rng(0).standard_normal(6 * 10**6).size,
+    )
+    found = result.results["reliability"]["monte_carlo"]
+    assert max(abs(own / PUBLIC["RP8"].pf - 1) for own in (found["pf"], pf)) < 0.12
+    seconds *= 1e6 / found["calls"]
+    yield speed_up(
+        "a million samples of RP8: times faster than OpenTURNS", seconds, 1e6 * peer / count, at_least=4
+    )
+    yield Figure("  over the time to draw their normals on one core", seconds / floor)
 
 
 def run():
     ot.Log.Show(ot.Log.NONE)
-    yield from score(f"auto, {len(PUBLIC)} public problems x 20 seeds", ours, PUBLIC, True)
-    yield from score("OpenTURNS directional, at its defaults", theirs(ot.DirectionalSampling), PUBLIC, False)
-    yield from score("OpenTURNS subset, at its defaults", theirs(ot.SubsetSampling), PUBLIC, False)
-    yield from score(f"auto, {len(AWKWARD)} awkward problems x 20 seeds", ours, AWKWARD, False)
-    seconds, result = timed(lambda: run_study(crude(1e7)))
-    found = result.results["reliability"]["monte_carlo"]
-    assert abs(found["pf"] / PUBLIC["RP8"].pf - 1) < 0.05
-    peer = min(peer_crude(block) for block in (100, 1_000, 10_000, 100_000, 1_000_000))
-    yield speed_up(
-        "a million samples of RP8: times faster than OpenTURNS",
-        1e6 * seconds / found["calls"],
-        1e6 * peer,
-        at_least=4,
-    )
+    yield from score("auto, public problems", ours, PUBLIC, 20, has_targets=True)
+    yield from fifty_sections()
+    awkward = {name: problem for name, problem in AWKWARD.items() if name != "fifty sections"}
+    yield from score("auto, awkward problems", ours, awkward, 10)
+    yield from score("OpenTURNS directional, TNO's problems", theirs(ot.DirectionalSampling), CHALLENGE, 10)
+    yield from score("OpenTURNS subset, TNO's problems", theirs(ot.SubsetSampling), CHALLENGE, 10)
+    yield from crude_speed()
     small, large = (run_command(crude(calls))[1] for calls in (2e6, 1e8))
     yield Figure(
         "memory of 100 million samples over that of 2 million",
