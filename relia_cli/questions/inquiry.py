@@ -17,7 +17,7 @@ from relia_cli.questions.question import Subject
 from relia_cli.questions.spec import ModelStudy
 from relia_cli.questions.surrogate import solver as surrogates
 from relia_cli.questions.surrogate.build import Plan, plan
-from relia_cli.result import Findings, plain
+from relia_cli.result import Findings
 from relia_cli.study.context import Context
 from relia_cli.study.scope import Scope, SomeModel
 from relia_cli.study.table_law import TableEnds, beyond_tables
@@ -83,7 +83,6 @@ class Inquiry(Generic[SomeModel]):
             solver = importlib.import_module(f"relia_cli.questions.{name}.solver")
             try:
                 analyses[name], findings[name] = solver.answer(question, subject, experiment)
-                findings[name].results = plain(findings[name].results)
             except ComputationError as error:
                 findings[name] = Findings(failures=[f"{name}: {error}"])
         rare = [analyses[name] for name in ("exceedance", "reliability") if name in analyses]

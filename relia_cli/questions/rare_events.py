@@ -104,7 +104,7 @@ def run_method(
 ) -> Run:
     """With `learns`, auto hands over to active learning."""
     limit, rng = limit_state(method, margins, max_calls, experiment), experiment.rng(*purpose, method)
-    limit.keeps_events = True
+    limit.keeps_events = not METHODS[method].is_approximation
     limit.event_ceiling = math.inf if goal.probabilities else max(goal.thresholds)
     inputs: Inputs = experiment.joint.from_normal
     try:

@@ -139,10 +139,12 @@ class Mixture:
         ):
             share = float(own.sum())
             effective = effective_size(own) if share > 1e-6 else 0.0
+            # The many small parts of a long dike each have too few points to learn a shape from.
+            fewest = 5 if share > 0.05 else max(5, len(part.mean) / 2)
             parts.append(
                 (
                     share + 0.02 / len(self.parts),
-                    part.refitted(points, own, effective) if effective > max(5, len(part.mean) / 2) else part,
+                    part.refitted(points, own, effective) if effective > fewest else part,
                 )
             )
         return Mixture(tuple(parts))

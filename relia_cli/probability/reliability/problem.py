@@ -247,6 +247,8 @@ def _evaluate(function: Function, event_ceiling: float | None, block: designs.Bl
 
 def _unbeaten(points: FloatArray, values: FloatArray) -> NDArray[np.intp]:
     """The rows, by rising value, that no other row beats in both value and nearness to the origin."""
+    if len(values) < 2:
+        return np.arange(len(values))
     order = np.argsort(values)
     distances = np.square(points).sum(axis=1)[order]
     nearest_before = np.minimum.accumulate(np.append(np.inf, distances))[:-1]

@@ -23,6 +23,7 @@ _EXPLAINED = 0.97
 _STRAY = 0.5
 _NEAR_FAILURE = 0.8
 _MOST_STRAY_REGIONS = 4
+_MOST_IDLE_SEARCHES = 4
 
 
 def anchors(
@@ -58,6 +59,8 @@ class _Regions:
     centres: list[FloatArray] = field(default_factory=list)
     strays: list[tuple[float, FloatArray]] = field(default_factory=list)
     """The probability and the mean of regions that no slope leads to."""
+    idle_searches: int = 0
+    """Those in a row that led to a known design point, as all do on one curved boundary."""
 
     @property
     def nearest(self) -> FloatArray:
@@ -81,18 +84,27 @@ class _Regions:
         left = left[np.argsort(np.square(left).sum(axis=1))]
         while len(left) and limit.calls < last_call and len(self.centres) < 20 + 3 * limit.dimension:
             start, left = left[0], left[1:]
-            edge = edges(limit, self.threshold, np.zeros(limit.dimension), start[None, :])[0]
-            centre = self._design_point(edge)
-            found = [centre]
-            # Where the design point leaves the start unexplained, the boundary curves round or jumps, and the
-            # start's own part of it matters too.
-            if centre is edge or centre @ start < _EXPLAINED * (centre @ centre):
-                own = min(edge, corner(limit, self.threshold, start), key=_squared)
-                found = [own] if centre is edge else [centre, own]
-            for point in found:
+            for point in self._centres_for(start):
                 left = left[_outside(left, [point], _EXPLAINED)]
-                if all(np.linalg.norm(point - known) > 0.5 for known in self.centres):
-                    self.centres.append(point)
+                self.centres += [point] * self._is_new(point)
+
+    def _centres_for(self, start: FloatArray) -> list[FloatArray]:
+        edge = edges(self.limit, self.threshold, np.zeros(len(start)), start[None, :])[0]
+        if (
+            self.idle_searches >= _MOST_IDLE_SEARCHES
+            and not _outside(edge[None, :], self.relevant, _STRAY)[0]
+        ):
+            return [edge]
+        centre = self._design_point(edge)
+        self.idle_searches = 0 if self._is_new(centre) else self.idle_searches + 1
+        if centre is not edge and centre @ start >= _EXPLAINED * (centre @ centre):
+            return [centre]
+        # The boundary curves round or jumps, so the start's own part of it matters too.
+        own = min(edge, corner(self.limit, self.threshold, start), key=_squared)
+        return [own] if centre is edge else [centre, own]
+
+    def _is_new(self, point: FloatArray) -> bool:
+        return all(np.linalg.norm(point - known) > 0.5 for known in self.centres)
 
     def _design_point(self, edge: FloatArray) -> FloatArray:
         tangent = search(self.limit, self.threshold, edge, rough=True)
