@@ -143,6 +143,16 @@ def test_a_flood_that_rises_before_the_breach_is_not_taken_for_its_wave():
     assert early < late < 1.15 * early
 
 
+@pytest.mark.parametrize("flows", [[5, 60, 60, 5, 300, 5], [5, 290, 290, 5, 300, 5]])
+def test_skipping_the_slow_hours_before_a_peak_changes_nothing(flows):
+    inflow, times = Flows.straight([0, 20e3, 60e3, 90e3, 92e3, 94e3], flows), np.arange(0, 110e3, 10)
+    routed = Valley([Stretch(6000, 0.004, 0.05, Section.trapezoid(60, 6))], inflow, math.inf, 1e6)
+    waves, course = routed.route(), routed.follow(times, 96)
+    assert (waves.peak_m3s[0, 0], waves.depth_m[0, 0]) == approx(
+        (course.flows_m3s.max(), course.depths_m[-1]), rel=0.015
+    )
+
+
 def test_a_gorge_backs_the_water_up_to_its_own_level():
     steady = Flows.straight([0, 9000], [300, 300])
     plain, gorge = (

@@ -22,16 +22,15 @@ _inner = kernel(_nrt=False, no_cpython_wrapper=True)
 
 
 @_inner
-def _add_cell(grid: Any, layers: Any, reach: Any, length: float, slope_above: float) -> None:
+def _add_cell(grid: Any, reach: Any, length: float, slope_above: float) -> None:
     i = grid.size
     grid.per_length[i], grid.per_n[i], grid.is_smooth[i] = 1 / length, 1 / reach.manning_n, 1.0
     grid.slope[i], grid.gravity[i] = reach.slope, GRAVITY
     grid.layer[i] = grid.first_layer[i] = reach.first_layer
     grid.last_layer[i] = reach.last_layer
     grid.is_layered |= reach.last_layer > reach.first_layer
-    grid.joining[i] = grid.area_slope[i] = grid.ease_slope[i] = grid.velocity[i + 1] = 0.0
+    grid.joining[i] = grid.area_slope[i] = grid.ease_slope[i] = 0.0
     grid.deepest[i] = grid.deepest_before[i] = 0.0
-    fill(grid, layers, i, 0.0)
     if i:
         above = 1 / grid.per_length[i - 1]
         grid.per_gap[i - 1], grid.fall[i - 1] = (
@@ -42,7 +41,7 @@ def _add_cell(grid: Any, layers: Any, reach: Any, length: float, slope_above: fl
 
 
 @_inner
-def lay_out(grid: Any, layers: Any, reaches: Any, stations: Any, fineness: float) -> None:
+def lay_out(grid: Any, reaches: Any, stations: Any, fineness: float) -> None:
     """`fineness` cells for one reach. They are shorter near the dam, and grow along the run-out."""
     total = distance = length = slope = 0.0
     grid.size = grid.is_layered = 0
@@ -54,7 +53,7 @@ def lay_out(grid: Any, layers: Any, reaches: Any, stations: Any, fineness: float
         length = math.sqrt(distance * total) / fineness
         count = math.ceil(reach.length / length - 1e-6)
         for _ in range(max(count, 1)):
-            _add_cell(grid, layers, reach, reach.length / max(count, 1), slope)
+            _add_cell(grid, reach, reach.length / max(count, 1), slope)
             slope = reach.slope
         grid.joining[first], stations[index].face = reach.base_flow, grid.size
         if index and reaches[index - 1].blur > 0:
@@ -63,7 +62,7 @@ def lay_out(grid: Any, layers: Any, reaches: Any, stations: Any, fineness: float
     grid.end_slope = max(slope, LEAST_SLOPE)
     left = max(_RUN_OUT_M * max(_GENTLE_SLOPE / grid.end_slope, 1.0), 3 * length)
     while left > 0 and grid.size < MOST_CELLS:
-        _add_cell(grid, layers, reaches[len(reaches) - 1], length, slope)
+        _add_cell(grid, reaches[len(reaches) - 1], length, slope)
         left, length = left - length, length * (1 + 6 / fineness)
 
 
@@ -76,6 +75,8 @@ def settle(grid: Any, layers: Any, inflow: float, steps: int) -> None:
     grid.flow[0], grid.velocity[0], grid.wet, area = inflow, 0.0, 3, 1.0
     for i in range(grid.size):
         grid.flow[i + 1] = grid.flow[i] + grid.joining[i]
+        grid.velocity[i + 1] = 0.0
+        fill(grid, layers, i, 0.0)
     if grid.flow[grid.size] <= 0:
         return
     grid.wet = grid.size

@@ -22,8 +22,9 @@ _inner = kernel(_nrt=False, no_cpython_wrapper=True)
 
 
 @_inner
-def begin(station: Any, flow: float, highest_inflow: float) -> None:
+def begin(station: Any, time: float, flow: float, highest_inflow: float) -> None:
     station.flow = station.first_flow = station.peak = flow
+    station.rise, station.rungs, station.peak_time = 0.0, 0, time
     station.next_rung = _LOWEST_RUNG * highest_inflow + 1e-12
 
 
@@ -79,7 +80,7 @@ def _deepest(grid: Any, face: int, offset: float) -> float:
     i, centre = face, 0.5 / grid.per_length[face]
     while centre > offset and i > 0:
         i, centre = i - 1, centre - 1 / grid.per_gap[i - 1]
-    while centre + 1 / grid.per_gap[i] < offset:
+    while centre + 1 / grid.per_gap[i] < offset and i + 2 < grid.size:
         i, centre = i + 1, centre + 1 / grid.per_gap[i]
     return float(
         grid.deepest[i] + (offset - centre) * grid.per_gap[i] * (grid.deepest[i + 1] - grid.deepest[i])
@@ -101,5 +102,7 @@ def finish(grid: Any, station: Any, blur: float, start: float) -> None:
         earlier, later = station.rung_times[int(rung)], station.rung_times[int(rung) + 1]
         station.arrival = max(earlier + (rung - int(rung)) * (later - earlier) - start, 0.0)
     above = 2 * _deepest(grid, station.face, -blur) - _deepest(grid, station.face, -2 * blur)
+    # The first cell below takes the jump in velocity, and has no true depth.
+    blur = max(blur, 1.5 / grid.per_length[station.face]) if blur else 0.0
     below = 2 * _deepest(grid, station.face, blur) - _deepest(grid, station.face, 2 * blur)
     station.depth = max(above, below, 0.0)
