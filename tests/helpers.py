@@ -8,6 +8,7 @@ import pytest
 
 from relia_cli import run_study
 from relia_cli.errors import InputError
+from tests.intervals import estimates_outside_their_intervals
 
 ROOT = Path(__file__).parents[1]
 RELIA = str(Path(sys.executable).with_name("relia"))
@@ -23,11 +24,13 @@ CLAIR = {
 
 def solve(study, **overrides):
     """Overrides name their keys with __ for a dot."""
-    return run_study(
+    result = run_study(
         study,
         overrides={name.replace("__", "."): value for name, value in overrides.items()},
         allow_exec=True,
     )
+    assert not estimates_outside_their_intervals(result.results)
+    return result
 
 
 def results(study, **overrides):

@@ -16,6 +16,7 @@ from relia_cli.runner.result_schema import document_schema
 from relia_cli.runner.run import Permissions, prepare
 from relia_cli.runner.source import Source
 from tests.examples import STUDIES
+from tests.intervals import estimates_outside_their_intervals
 
 
 def paths(node, path=""):
@@ -54,6 +55,7 @@ def test_an_example_is_sound_fits_its_schema_and_reads_as_words(relia, study):
 
     document = json.loads(Path("out/result.json").read_text(encoding="utf-8"))
     jsonschema.Draft202012Validator(document_schema(document["kind"])).validate(document)
+    assert not estimates_outside_their_intervals(document["results"])
     prepared = prepare(Source.read(study), Permissions(allow_exec=True))
     for path in filter(PATH.fullmatch, [*paths(document["results"]), *document["headlines"]]):
         prepared.check_path(path)

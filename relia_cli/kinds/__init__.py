@@ -108,6 +108,12 @@ KINDS = {
         ),
         Kind("extremes", "Return levels from a measured record.", "--data levels.csv", ("data", "file")),
         Kind(
+            "regional",
+            "Return levels pooled over the gauges of a region.",
+            "--data sites.csv",
+            ("data", "file"),
+        ),
+        Kind(
             "lake",
             "Lake levels from a water balance.",
             "ijsselmeer.yaml --set pumps.capacity_m3s=500",

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from relia_cli.display import printable
-from relia_cli.result import Cells, Result, Table
+from relia_cli.result import Cells, Geometry, Result, Table
 from relia_cli.tables.dates import iso
 
 RESULT_FILE = "result.json"
@@ -35,8 +35,21 @@ def csv_chunks(table: Table, *, header: bool = True) -> Iterator[str]:
 
 def result_files(result: Result) -> dict[str, Iterator[bytes]]:
     """The files of a results folder, rendered as they are written."""
-    files = {f"{name}.csv": map(str.encode, csv_chunks(table)) for name, table in result.tables.items()}
+    files: dict[str, Iterator[bytes]] = {
+        f"{name}.csv": map(str.encode, csv_chunks(table)) for name, table in result.tables.items()
+    }
+    files |= {
+        f"{name}.gpkg": _geopackage(name, table, table.geometry)
+        for name, table in result.tables.items()
+        if table.geometry
+    }
     return {**files, RESULT_FILE: iter([to_json(result.to_dict()).encode()])}
+
+
+def _geopackage(name: str, table: Table, geometry: Geometry) -> Iterator[bytes]:
+    from relia_cli.report.geopackage import geopackage
+
+    yield geopackage(name, table, geometry)
 
 
 def unguarded(cell: str) -> str:

@@ -57,6 +57,8 @@ def _source(entry: Entry, sources: Mapping[str, str]) -> str:
 def _value(entry: Entry, labels: Labels) -> str:
     if entry.key[-1] in ("file", "raster"):
         return public_name(entry.value)
+    if isinstance(entry.value, str) and {"columns", "where"} & set(entry.key[-2:]):
+        return labels.in_formula(entry.value)
     return _text(entry.value, labels)
 
 

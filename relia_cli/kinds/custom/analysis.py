@@ -62,7 +62,7 @@ def outputs_of(step: Step, joint: Joint, nominal: Runs, samples: Runs | None) ->
     }
     uncertain: dict[str, list[str]] = {}
     for name, variable in joint.random.items():
-        if not (isinstance(step.model, MeanOver) and name == step.model.variable):
+        if not (variable.is_seed or (isinstance(step.model, MeanOver) and name == step.model.variable)):
             uncertain.setdefault(variable.group or name, []).append(name)
     return StepOutputs(
         _own_model(step),

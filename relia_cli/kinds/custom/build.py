@@ -1,9 +1,10 @@
 """From the steps of a study to its chain."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import cast
 
+from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems, suggest, under
 from relia_cli.kinds import KINDS, StepSolver
 from relia_cli.kinds.custom.external import command_step, python_step
@@ -19,6 +20,7 @@ from relia_cli.study.table_law import TableEnds
 
 Curve = tuple[Sequence[float], Sequence[float]]
 """Rising floods, and the yearly chance of exceeding each."""
+_DAILY = "daily_flood_m3s"
 _ANY_CURVE = [10.0, 1000.0], [1.0, 1e-7]
 """Lets the later steps be checked before the synthetic years have run."""
 
@@ -62,7 +64,24 @@ def build_chain(study: CustomStudy, curves: Mapping[int, Curve], scope: Scope) -
             with under("steps", index, "mean_over"):
                 steps[index] = _averaged(study, steps[: index + 1], spec.mean_over, joint)
             scope.context.workload.seconds_per_run *= USUAL_RUNS
+    if any(spec.command for spec in study.steps) and not study.surrogate:
+        for name, question in (("reliability", study.reliability), ("exceedance", study.exceedance)):
+            scope.context.warnings += question.slow_model_notes(name) if question else []
+    scope.context.doubts += _repeated_floods(steps)
     return Chain(tuple(steps))
+
+
+def _repeated_floods(steps: Sequence[Step]) -> Iterator[Doubt]:
+    for index, step in enumerate(steps):
+        earlier = (
+            Chain(tuple(steps[: index + 1])).only(step.names.values()).steps if step.type == "acb" else ()
+        )
+        for source in (own for own in earlier if own.type == "gr3"):
+            yield Doubt(
+                "one_flood_repeated",
+                "Each sample of the cost-benefit step repeats one year's flood over the whole horizon, so only "
+                f"its mean is right. Give the step mean_over: {source.name and source.name + '_'}{_DAILY}.",
+            )
 
 
 def _averaged(study: CustomStudy, steps: Sequence[Step], variable: str, joint: Joint) -> Step:
@@ -115,7 +134,7 @@ def _build_step(spec: StepSpec, scope: Scope, curve: Curve | None) -> Step:
 def _flood(spec: FloodStepSpec, scope: Scope, curve: Curve | None) -> Model:
     """The daily flood is a variable with the curve as its law, and the step gives its peak."""
     values, chances = curve or _ANY_CURVE
-    daily = scope.add_random("daily_flood_m3s", make_law("table", values=values, exceedance=chances))
+    daily = scope.add_random(_DAILY, make_law("table", values=values, exceedance=chances))
     scope.tables[daily] = TableEnds("The synthetic years' curve", chances[0], chances[-1])
     scope.context.labels.own[daily] = "highest daily flow of the year"
     return scope.guard(Flood(daily, scope.bind(spec).peak_factor))

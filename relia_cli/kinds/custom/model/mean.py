@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from relia_cli.doubts import Doubt
 from relia_cli.kinds.custom.model.chain import Chain
-from relia_cli.model import FloatArray, Output, Samples, Undefined
+from relia_cli.model import FloatArray, Output, Samples, Undefined, review
 from relia_cli.probability.distributions import Law
 from relia_cli.probability.joint import Joint
 from relia_cli.probability.quadrature import FIRST_SCORES, Means, mean_over_score
@@ -50,8 +50,10 @@ class MeanOver:
         return next(filter(None, causes), None)
 
     def review(self, event: Samples) -> Sequence[Doubt]:
-        if self.is_external:
-            return []
+        own = review(self.chain.steps[-1].model, event)
+        return own if self.is_external else [*own, *self._unsettled(event)]
+
+    def _unsettled(self, event: Samples) -> list[Doubt]:
         coarse, fine = self._means(event, FIRST_SCORES), self._means(event, _FINER_SCORES)
         if not coarse.is_settled[0] and np.isfinite(coarse.values).all():
             text = (
