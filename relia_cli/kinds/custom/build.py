@@ -77,10 +77,11 @@ def _repeated_floods(steps: Sequence[Step]) -> Iterator[Doubt]:
             Chain(tuple(steps[: index + 1])).only(step.names.values()).steps if step.type == "acb" else ()
         )
         for source in (own for own in earlier if own.type == "gr3"):
+            daily = "_".join(filter(None, (source.name, _DAILY)))
             yield Doubt(
                 "one_flood_repeated",
-                "Each sample of the cost-benefit step repeats one year's flood over the whole horizon, so only "
-                f"its mean is right. Give the step mean_over: {source.name and source.name + '_'}{_DAILY}.",
+                "Each sample of the cost-benefit step repeats one year's flood over the whole horizon, so "
+                f"only its mean is right. Give the step mean_over: {daily}.",
             )
 
 
