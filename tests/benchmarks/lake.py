@@ -12,7 +12,7 @@ from tests.benchmarks.measure import Figure, experiment, run_command, side_by_si
 from tests.examples import STUDIES, example
 from tests.references import ijsselmeer_by_numpy
 
-EVENTS = 50_000
+EVENTS = 100_000
 PERIODS = [10, 100, 1000, 4000, 10_000]
 
 

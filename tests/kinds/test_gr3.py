@@ -96,13 +96,13 @@ def test_the_water_balance_closes(name):
         0.3,
         40.0,
         flows,
-        kernels.workspace(2010, 2.3),
+        kernels.workspace(2.3),
     )
     assert flows.sum() + 5000 * (fill - 0.3) + store - 40 == approx(rain.sum(), rel=1e-9)
 
 
 def test_the_second_unit_hydrograph_and_scores_with_a_gap():
-    work = kernels.workspace(0, 1.5)
+    work = kernels.workspace(1.5)
     assert work[1, : kernels.hydrographs(1.5, (1.0, 2.25, 2.5), work)] == approx(
         [0.181444, 0.637113, 0.181444], abs=1e-6
     )

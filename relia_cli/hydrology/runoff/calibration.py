@@ -62,7 +62,7 @@ def calibrate(model: RunoffModel, episodes: Sequence[Episode], objective: str = 
 
 def search_of(model: RunoffModel, episodes: search.Episodes, objective: int) -> search.Search:
     box, steps = search_box(model), len(episodes.net_rain)
-    work = kernels.workspace(steps, box[2, -1])
+    work = kernels.workspace(box[2, -1])
     return search.Search(box, model.constants, objective, np.zeros(4), np.empty(steps), work)
 
 
@@ -130,7 +130,7 @@ def _grid(model: RunoffModel, nodes: Sequence[int], box: FloatArray, episodes: s
         np.ravel(values) for values in np.meshgrid(axes[EXCHANGE], axes[ROUTING], indexing="ij")
     )
     ratio, squares = model.percolation_ratio, np.zeros((nodes[0], nodes[-1], len(routings)))
-    weights = np.array([kernels.workspace(0, axes[DELAY][-1])] * nodes[-1])
+    weights = np.array([kernels.workspace(axes[DELAY][-1])] * nodes[-1])
     lengths = np.array(
         [
             kernels.hydrographs(delay, model.constants, own)

@@ -37,7 +37,7 @@ class Episode:
 
         slots = np.atleast_2d(model.in_kernel(parameters))
         flows = np.empty((len(slots), len(self.net_rain)))
-        work = workspace(len(self.net_rain), slots[:, DELAY].max())
+        work = workspace(slots[:, DELAY].max())
         for x, fill, row in zip(slots, self.starting_fills(model, slots[:, SOIL]), flows, strict=True):
             store = starting_store(self.first_flow, x[ROUTING], model.percolation_ratio)
             run(x, model.constants, self.net_rain, fill, store, row, work)

@@ -68,9 +68,9 @@ def _route_gr4(
     return kept, store - kept + max(quick + gained, 0.0)
 
 
-def workspace(steps: int, longest_delay: float) -> FloatArray:
-    """Room for the slow and the quick ordinates, and for the rain that the soil has passed on."""
-    return np.empty((3, steps + 2 * math.ceil(longest_delay) + 2))
+def workspace(longest_delay: float) -> FloatArray:
+    """Room for the slow and the quick ordinates, and for the rain that the soil has lately passed on."""
+    return np.empty((3, 4 * math.ceil(longest_delay) + 512))
 
 
 @outer
@@ -136,13 +136,19 @@ def run(
     )
     for lag in range(last):
         work[2, lag] = 0
+    start = 0
     for step in range(len(net_rain)):
+        if start + last == work.shape[1]:
+            for lag in range(last):
+                work[2, lag] = work[2, start + lag]
+            start = 0
         fill, latest = _produce(fill, net_rain[step], soil, ratio)
-        work[2, step + last] = latest
+        work[2, np.uint64(start + last)] = latest
         slow, quick = work[0, last] * latest, work[1, last] * latest
         for lag in range(last):
-            earlier = work[2, np.uint64(step + lag)]
+            earlier = work[2, np.uint64(start + lag)]
             slow, quick = slow + work[0, lag] * earlier, quick + work[1, lag] * earlier
+        start += 1
         store, flows[step] = (
             _route_gr4(store, slow, quick, exchange, routing)
             if ratio
