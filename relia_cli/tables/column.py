@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from relia_cli.model import FloatArray
 from relia_cli.tables.dates import Dates, iso, parse_dates
 from relia_cli.tables.grid import Grid, Indices
-from relia_cli.tables.numbers import number_text, numeric_codes, parse_numbers, possible_marks, unbounded
+from relia_cli.tables.numbers import Bare, bare, number_text, numeric_codes, parse_numbers, possible_marks
 from relia_cli.tables.options import DateOrder, DecimalMark
 from relia_cli.tables.patterns import (
     CLOCK,
@@ -87,13 +87,16 @@ class Column(ABC):
     def marks(self) -> set[DecimalMark]:
         """The decimal marks under which every cell is a number, or a bound such as <5."""
         with self.blamed():
-            return possible_marks([unbounded(shape)[0] for shape in self.shapes])
+            marks = possible_marks([own.shape for own in self._bare])
+            for own in self._bare:
+                if own.unit != self._bare[0].unit:
+                    raise CellError(own.shape.rows[0], "has another unit than the cells above", "Use one.")
+            return marks
 
     def numbers(self, mark: DecimalMark | None = None) -> FloatArray:
         """NaN where a cell is missing. A bound counts as its number: see `sides`."""
         with self.blamed():
-            shapes = [unbounded(shape)[0] for shape in self.shapes]
-            values = parse_numbers(shapes, self.size, mark or max(self.marks()))
+            values = parse_numbers([own.shape for own in self._bare], self.size, mark or max(self.marks()))
         for code in numeric_codes(self.missing):
             values[values == code] = np.nan
         return values
@@ -101,10 +104,13 @@ class Column(ABC):
     def sides(self) -> NDArray[np.int8]:
         """-1 where the true value lies below the number, +1 where above."""
         sides = np.zeros(self.size, np.int8)
-        for shape in self.shapes:
-            if side := unbounded(shape)[1]:
-                sides[shape.rows] = side
+        for own in self._bare:
+            if own.side:
+                sides[own.shape.rows] = own.side
         return sides
+
+    def unit_in_cells(self) -> str:
+        return self._bare[0].unit if self.type == "number" else ""
 
     def dates(self, order: DateOrder | None) -> Dates:
         with self.blamed():
@@ -125,6 +131,10 @@ class Column(ABC):
             error.column = error.column or self
             raise
 
+    @cached_property
+    def _bare(self) -> list[Bare]:
+        return list(map(bare, self.shapes))
+
     @property
     def _missing_texts(self) -> list[str]:
         return [*self.missing, *("=" + code for code in self.missing if code.startswith("#"))]
@@ -142,7 +152,9 @@ class Column(ABC):
         shapes = [shape for shape in self.shapes if not shape.pattern.startswith(WORKBOOK_FAULT)]
         if not shapes:
             return "number" if self.shapes else "empty"
-        valued = [shape for shape in shapes[:200] if is_value(shape.pattern)]
+        valued = [
+            shape for shape in shapes[:200] if is_value(shape.pattern) or is_value(bare(shape).shape.pattern)
+        ]
         if 2 * sum(len(shape.rows) for shape in valued) <= sum(len(shape.rows) for shape in shapes):
             return "text"
         common = max(valued, key=lambda shape: len(shape.rows))
@@ -226,6 +238,9 @@ class ArrayColumn(Column):
 
     def sides(self) -> NDArray[np.int8]:
         return np.zeros(self.size, np.int8) if self._is_numeric else super().sides()
+
+    def unit_in_cells(self) -> str:
+        return "" if self._is_numeric else super().unit_in_cells()
 
     def dates(self, order: DateOrder | None) -> Dates:
         if self.values.dtype.kind != "M":

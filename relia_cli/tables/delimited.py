@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from relia_cli.errors import InputError
 from relia_cli.tables.grid import MAX_ROWS, SEPARATOR, Grid, check_size
+from relia_cli.tables.numbers import is_measure
 from relia_cli.tables.options import Delimiter
 from relia_cli.tables.patterns import CLOCK, ERROR_VALUE, is_missing, is_value, match_date
 
@@ -64,7 +65,7 @@ def _detect(text: str) -> Delimiter:
         rows = [row for line in lines if len(row := _cells(line, delimiter)) > 1]
         characters: Counter[int] = Counter()
         for row in rows:
-            characters[len(row)] += sum(len(cell) for cell in row if is_value(cell))
+            characters[len(row)] += sum(len(cell) for cell in row if is_value(cell) or is_measure(cell))
         return max(characters.values(), default=0), 0 if delimiter == "spaces" else len(rows)
 
     candidates: list[Delimiter] = [

@@ -1,6 +1,7 @@
 """The unit in a name: depth_cm, WSE (ft), damage (%), discharge_m3_s."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -19,6 +20,7 @@ from relia_cli.tables.units import (
     parse_unit,
 )
 
+_WIDE = re.compile("[\uff01-\uff5e]")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _BETWEEN_WORDS = re.compile(r"(?:[_\s,:;.]|-(?![123](?!\d)))+|(?<=[a-z]{2})(?=[A-Z])|(?<=\w)(?=%)")
 # In level_min, flow_in and BA_C these are no units.
@@ -55,7 +57,7 @@ class Heading:
 @lru_cache(maxsize=20_000)
 def split_name(name: str, like: Dimension | None = None) -> Heading:
     """A short word such as `min` is a unit only where the name's subject, or `like`, has its dimension."""
-    name = name[:200]
+    name = unicodedata.normalize("NFKC", name[:200]) if _WIDE.search(name) else name[:200]
     unclear = ""
     for found in reversed(list(_BRACKETS.finditer(name))):
         stem = (name[: found.start()] + name[found.end() :]).strip(" _")

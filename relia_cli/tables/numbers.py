@@ -4,19 +4,25 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from relia_cli.model import FloatArray
 from relia_cli.tables.options import DecimalMark
-from relia_cli.tables.patterns import BOUND, ERROR_VALUE, LONGEST_VALUE, MISSING_CODES, NUMBER, WORKBOOK_FAULT
+from relia_cli.tables.patterns import ERROR_VALUE, LONGEST_VALUE, MISSING_CODES, NUMBER, WORKBOOK_FAULT
 from relia_cli.tables.shapes import CellError, Shape, fault_of_workbook
+from relia_cli.tables.units import parse_unit
 
 # Up to here the digits make an exact float, and one division rounds as Python's own parser does.
 _EXACT_DIGITS = 15
 _SIGNS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
 
+_DRESSED = re.compile(
+    r"(?:(?P<side>[<≤>≥])=? ?)?(?:(?P<before>[$€£])\s?)?"
+    r"(?P<number>[-+−]?[9.,](?:[9.,'’\s]*9)?\.?(?:[eE][-+]?9+)?)"
+    r"\s?(?P<after>(?:[^\W\d]|[%€$£°]).{0,12})?"
+)
 _PLAIN = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+|\d+,(?!\d{3}$)\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 
 
@@ -33,19 +39,48 @@ def number_text(value: Any) -> str:
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
 
 
-def unbounded(shape: Shape) -> tuple[Shape, int]:
-    """Cells such as <1180 without their sign, and -1 for less, +1 for more, else 0."""
-    if not (bound := BOUND.match(shape.pattern)):
-        return shape, 0
-    bare = replace(shape, pattern=shape.pattern[bound.end() :], indent=shape.indent + len(bound[0].encode()))
-    return bare, -1 if bound[1] in "<≤" else 1
+class Bare(NamedTuple):
+    """Cells such as <1180, 40% or $1,200, taken apart."""
+
+    shape: Shape
+    side: int = 0
+    """-1 for less, +1 for more."""
+    unit: str = ""
+
+
+def bare(shape: Shape) -> Bare:
+    if not (found := _DRESSED.fullmatch(shape.pattern)) or found["number"] == shape.pattern:
+        return Bare(shape)
+    unit = found["before"] or found["after"] or ""
+    # Its own digits stand as 9 in the pattern.
+    if "9" in unit:
+        spelt = {text[found.start("after") :] for text in shape.texts()}
+        unit = spelt.pop() if len(spelt) == 1 else unit
+    if (found["before"] and found["after"]) or (unit and not _is_unit(unit)):
+        return Bare(shape)
+    indent = shape.indent + len(shape.pattern[: found.start("number")].encode())
+    side = 0 if not found["side"] else -1 if found["side"] in "<≤" else 1
+    return Bare(replace(shape, pattern=found["number"], indent=indent), side, unit)
+
+
+def is_measure(cell: str) -> bool:
+    """As 3.5 ft."""
+    found = len(cell) <= LONGEST_VALUE and _DRESSED.fullmatch(re.sub("[0-9]", "9", cell))
+    return bool(found and _is_unit(found["before"] or cell[found.end("number") :].strip()))
+
+
+def _is_unit(text: str) -> bool:
+    """A single letter is more likely a flag, as in 12.5 A."""
+    return bool(parse_unit(text)) and (len(text) > 1 or text in "mh%€$£°")
 
 
 def _no_number(shape: Shape) -> CellError:
     if shape.pattern.startswith(WORKBOOK_FAULT):
         return fault_of_workbook(shape.rows[0], shape.texts()[0])
     # What has digits is a measurement with a flag or a slip, and must not be dropped as a gap.
-    may_be_gap = "9" not in shape.pattern and not ERROR_VALUE.fullmatch(shape.pattern)
+    may_be_gap = not re.search(r"\d|^[-+]?inf", shape.pattern.lower()) and not ERROR_VALUE.fullmatch(
+        shape.pattern
+    )
     remedy = "If it marks a gap, list it under the key missing." if may_be_gap else "Leave only the number."
     return CellError(shape.rows[0], "is not a number", f"Correct it. {remedy}")
 
@@ -98,7 +133,8 @@ def parse_numbers(shapes: Sequence[Shape], size: int, mark: DecimalMark) -> Floa
 def _parse(shape: Shape, sign: str) -> FloatArray:
     pattern = shape.pattern
     if "e" in pattern.lower() or pattern.count("9") > _EXACT_DIGITS:
-        if sign == "." and re.fullmatch(r"[-+9.eE]+", pattern) and not shape.indent:
+        shape = shape.trimmed()
+        if sign == "." and re.fullmatch(r"[-+9.eE]+", pattern):
             return shape.cells.view(f"S{shape.cells.shape[1]}").ravel().astype(float)
         dropped = dict.fromkeys(map(ord, set(pattern) - set("9eE+-")))
         plain = dropped | {ord(sign): ".", ord("−"): "-"}

@@ -123,8 +123,8 @@ def named(columns: Iterable[Column]) -> list[Column]:
 def heading_of(column: Column, like: Dimension | None = None) -> Heading:
     """The column's unit: as stated apart from its name, else in the file's name for it, else in ours."""
     own = split_name(column.name, like)
-    if column.unit:
-        unit = parse_unit(column.unit)
-        return Heading(own.stem, unit, "" if unit else column.unit)
+    if stated := column.unit or column.unit_in_cells():
+        unit = parse_unit(stated)
+        return Heading(own.stem, unit, "" if unit else stated)
     first = split_name(column.heading, like)
     return replace(first, stem=own.stem) if first.unit or first.unclear else own

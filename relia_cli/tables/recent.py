@@ -32,3 +32,7 @@ def parse_once(content: bytes, file: str, options: ReadOptions, beside: Beside) 
     if len(content) <= _LARGEST_BYTES:
         _recent.append(_Entry(content, options, sides, parsed))
     return parsed
+
+
+def forget() -> None:
+    _recent.clear()

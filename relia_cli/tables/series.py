@@ -51,13 +51,18 @@ class Timeline:
 
 def series_of(table: DataTable, time: str | None, value: str | None) -> Series:
     """The columns of a record of one station. Those that are not named are found."""
-    if not (value and table.find(value)):
-        table = unfolded(table, value or "value")
+    table, time = _as_one_series(table, time, value)
     time = time_column(table, time, value)
     value = value_column(table, value, time)
     if time is None:
         refuse_several_series(table, None, {value})
     return Series(with_general_unit(table, value), time, value)
+
+
+def _as_one_series(table: DataTable, time: str | None, value: str | None) -> tuple[DataTable, str | None]:
+    """A study that names one column of a wide table, such as its January, gets that column."""
+    series = table if value and table.find(value) else unfolded(table, value or "value")
+    return series, time if series is table else "date"
 
 
 def with_general_unit(table: DataTable, value: str) -> DataTable:
@@ -214,8 +219,7 @@ def hours_and_values(
     table: DataTable, time: str | None, value: str | None, unit: str | None = None
 ) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
     """A series in `unit` against hours, from a column such as time_h or its first date, and that date."""
-    if not (value and table.find(value)):
-        table = unfolded(table, value or "value")
+    table, time = _as_one_series(table, time, value)
     time = time or table.find("time_h") or _found_time(table, value) or _elapsed_time(table, value)
     value = value_column(table, value, time := table.require(time))
     table = with_general_unit(table, value)

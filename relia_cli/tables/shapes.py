@@ -62,6 +62,11 @@ class Shape:
         for part in block_slices(len(self.rows)):
             yield Shape(self.pattern, self.indent, self.rows[part], self.cells[part])
 
+    def trimmed(self) -> "Shape":
+        """Without whatever stands around the pattern in its cells."""
+        own = self.cells[:, self.indent : self.indent + len(self.pattern.encode())]
+        return Shape(self.pattern, 0, self.rows, np.ascontiguousarray(own))
+
     def places(self, start: int, stop: int) -> list[int]:
         """The bytes that hold the digits of pattern[start:stop]."""
         return [

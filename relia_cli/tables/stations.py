@@ -47,11 +47,11 @@ def refuse_several_series(table: DataTable, times: Times | None, others: Collect
             continue
         if is_label(column) or (times is not None and _parts_the_times(times, places)):
             listed = ", ".join(names[:10]) + (", ..." if names[10:] else "")
-            raise table.fault(
-                int(np.argmax(places == 1)),
-                f"the file holds {len(names):,} series, told apart by {column.name}: {listed}",
-                f'Keep one with where: {{{column.name}: "{names[0]}"}}.',
-            )
+            remedy = f'Keep one with where: {{{column.name}: "{names[0]}"}}.'
+            if is_ordered and times is not None:
+                remedy += " If one gauge took over from another, list both there."
+            message = f"the file holds {len(names):,} series, told apart by {column.name}: {listed}"
+            raise table.fault(int(np.argmax(places == 1)), message, remedy)
 
 
 def _labels(column: Column) -> tuple[list[str], Codes]:

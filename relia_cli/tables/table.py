@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,23 +10,20 @@ from numpy.typing import NDArray
 from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems, suggest, under
 from relia_cli.model import FloatArray
-from relia_cli.tables import calendar
-from relia_cli.tables.codes import suspect_code
+from relia_cli.tables import calendar, quantities
 from relia_cli.tables.column import Codes, Column, ColumnType
 from relia_cli.tables.dates import Dates
-from relia_cli.tables.derived import FormulaColumn, derive, evaluate
+from relia_cli.tables.derived import FormulaColumn, derive
 from relia_cli.tables.formats import parse
 from relia_cli.tables.grid import Indices
 from relia_cli.tables.headings import split_name
-from relia_cli.tables.numbers import depends_on_mark, marks_of, parse_numbers, possible_marks
-from relia_cli.tables.options import Beside, DecimalMark, ReadOptions, Where, nothing_beside
+from relia_cli.tables.options import Beside, ReadOptions, Where, nothing_beside
 from relia_cli.tables.parsed import Parsed, heading_of
 from relia_cli.tables.patterns import fold
+from relia_cli.tables.quantities import Gaps
 from relia_cli.tables.selection import selected
 from relia_cli.tables.shapes import CellError
-from relia_cli.tables.units import Dimension, Unit, bridged, convert, dimension_of, parse_unit, unit_named
-
-Gaps = Literal["warn", "refuse", "allow"]
+from relia_cli.tables.units import Dimension, Unit, parse_unit, unit_named
 
 
 def read_table(
@@ -152,7 +148,7 @@ class DataTable:
     def has(self, name: str) -> bool:
         """Whether an optional column is there."""
         if not self.find(name) and (bare := self._without_unit(name)):
-            self.doubt("unused_input", f"{bare} is not read as {name}. {self._unit_remedy(bare)}")
+            self.doubt("unused_input", f"{bare} is not read as {name}. {quantities.unit_remedy(bare)}")
         return self.find(name) is not None
 
     def require(self, name: str) -> str:
@@ -160,7 +156,7 @@ class DataTable:
             return found
         bare = self._without_unit(name)
         remedy = f"{suggest(name, self.names)} The key columns maps a name to a column of the file."
-        raise self.fault(None, f"there is no column {name}", self._unit_remedy(bare) if bare else remedy)
+        raise self.fault(None, f"there is no column {name}", quantities.unit_remedy(bare) if bare else remedy)
 
     def column(self, name: str) -> Column:
         self.asked.add(found := self.require(name))
@@ -171,12 +167,12 @@ class DataTable:
 
     def texts(self, name: str) -> list[str]:
         """The cells as written, and "" for a missing one."""
-        with self._placed():
+        with self.placed():
             return self.column(name).texts()
 
     def categories(self, name: str) -> tuple[list[str], Codes]:
         """The different names in a column, as first spelt, and each row's place among them; -1 for none."""
-        with self._placed():
+        with self.placed():
             return self.column(name).categories
 
     def is_written(self, name: str) -> NDArray[np.bool_]:
@@ -205,150 +201,53 @@ class DataTable:
 
         Given an area, a depth of runoff converts to a flow; given a step, a rate to an amount and back.
         """
-        values = self.values_of(self.column(name), _wanted(name, unit), area_km2, step_h, missing == "warn")
-        self._tell_gaps(name, values, missing)
+        values = quantities.values_of(
+            self, self.column(name), _wanted(name, unit), area_km2, step_h, missing == "warn"
+        )
+        quantities.tell_gaps(self, name, values, missing)
         return values
 
     def bounded(
         self, name: str, unit: Unit | str | None = None, *, missing: Gaps = "warn"
     ) -> tuple[FloatArray, NDArray[np.int8]]:
         """As `numbers`, and for each cell -1 where it is such as <1180, +1 for >1180, else 0."""
-        column = self.column(name)
-        values = self._converted(column, self._as_written(column, True), _wanted(name, unit), None, None)
-        self._tell_gaps(name, values, missing)
+        if isinstance(column := self.column(name), FormulaColumn):
+            return self.numbers(name, unit, missing=missing), column.sides()
+        written = quantities.as_written(self, column, True)
+        values = quantities.converted(self, column, written, _wanted(name, unit), None, None)
+        quantities.tell_gaps(self, name, values, missing)
         return values, column.sides()
 
-    def values_of(
-        self,
-        column: Column,
-        wanted: Unit | None,
-        area_km2: float | None = None,
-        step_h: float | None = None,
-        is_record: bool = False,
-    ) -> FloatArray:
-        if isinstance(column, FormulaColumn):
-            values = evaluate(self, column, self.unit_of(column, dimension_of(wanted)) or wanted)
-            return self._converted(column, values, wanted, area_km2, step_h)
-        values = self._as_written(column, is_record)
-        if (sides := column.sides()).any():
-            row = int(np.argmax(sides != 0))
-            with self._placed():
-                raise CellError(row, "is a bound, where a number is needed", "Give your estimate.", column)
-        return self._converted(column, values, wanted, area_km2, step_h)
+    def values_of(self, column: Column, wanted: Unit | None, *, is_record: bool = False) -> FloatArray:
+        return quantities.values_of(self, column, wanted, None, None, is_record)
 
     def settings(self, name: str) -> list[str]:
         """The cells as a study would write them: numbers with a decimal point, anything else as it stands."""
-        # Not `texts`: an n/a must be refused, where an empty cell keeps the study's value.
-        column = self.column(name)
-        cells, shapes = column.written(), [shape for shape in column.shapes if marks_of(shape)]
-        with self._placed(), column.blamed():
-            column.texts()
-            values = parse_numbers(shapes, self.size, self._decimal_mark(column, possible_marks(shapes)))
-        for shape in shapes:
-            for row in shape.rows.tolist():
-                if np.isnan(values[row]):
-                    raise self.fault(
-                        row,
-                        f"{name} holds a code for a missing value",
-                        "Give a value, or leave the cell empty.",
-                    )
-                cells[row] = cells[row] if shape.pattern.isdigit() else repr(float(values[row]))
-        return cells
+        return quantities.as_settings(self, name)
 
     def dates(self, name: str, *, merge: bool = True) -> Dates:
         """A column of dates or years, with the time of day, or the month and day, from those beside it."""
         column = self.column(name)
-        with self._placed(), column.blamed():
+        with self.placed(), column.blamed():
             parts = calendar.parts_of(self.parsed.columns, column) if merge else {}
             self.asked |= {part.name for part in parts.values()}
             dates = calendar.read_dates(column, parts, self.options.date_order)
             if dates.ambiguity:
-                self._ambiguous(column, dates.ambiguity)
+                self.ambiguous(column, dates.ambiguity)
         for note in dates.notes:
             self.note(f"{name}: {note}")
         return dates
 
     def parts_of_date(self, name: str) -> list[str]:
         """The other columns that `dates` merges into this one."""
-        with self._placed():
+        with self.placed():
             return [part.name for part in calendar.parts_of(self.parsed.columns, self.column(name)).values()]
-
-    def _as_written(self, column: Column, is_record: bool) -> FloatArray:
-        with self._placed(), column.blamed():
-            values = column.numbers(self._decimal_mark(column, column.marks()))
-        if (code := suspect_code(values, is_record=is_record)) is not None:
-            rows = np.flatnonzero(values == code)
-            self.doubt(
-                "missing_code",
-                f"{column.name} is {code:.10g} in {len(rows):,} row(s), first on line {self.line(rows[0])}, "
-                f"far from its other values. If that marks a gap, set missing: [{code:.10g}]",
-            )
-        return values
-
-    def _converted(
-        self, column: Column, values: FloatArray, wanted: Unit | None, area: float | None, step: float | None
-    ) -> FloatArray:
-        if wanted is None:
-            return values
-        given, unclear = self.unit_of(column, wanted.dimension), heading_of(column, wanted.dimension).unclear
-        name = column.heading or column.name
-        if unclear:
-            self.doubt(
-                "unclear_unit",
-                f'it is not clear whether "{unclear}" is a unit of {name}, which is read as '
-                f"{'inches' if given else wanted.symbol or 'plain numbers'}. {self._unit_remedy(name)}",
-            )
-        if given is None or given.is_same(wanted) or (given.dimension.money and not any(wanted.dimension)):
-            return values
-        if (through := bridged(given, wanted, area, step)) is None:
-            raise self.fault(
-                None,
-                f"{name} is in {given.symbol or 'plain numbers'}, and {wanted.measures} is needed",
-                "Choose another column. If the file's unit is wrong, give the true one under the key units.",
-            )
-        self.note(f"{name} is converted from {given.symbol} to {wanted.symbol or 'a fraction'}")
-        converted: FloatArray = convert(values, through, wanted)
-        return converted
-
-    def _tell_gaps(self, name: str, values: FloatArray, missing: Gaps) -> None:
-        gaps = np.flatnonzero(np.isnan(values))
-        if len(gaps) and missing == "refuse":
-            raise self.fault(
-                gaps[0], f"{name} is missing here, and in {len(gaps)} row(s) in all", "Fill it in."
-            )
-        if len(gaps) and missing == "warn":
-            self.note(
-                f"{name} is missing in {len(gaps):,} of {self.size:,} rows, "
-                f"first on line {self.line(gaps[0])}"
-            )
 
     def _without_unit(self, name: str) -> str | None:
         heading = split_name(name)
         return self.find(heading.stem) if heading.unit and heading.stem else None
 
-    def _unit_remedy(self, name: str) -> str:
-        return f"Give the unit that its numbers are in, as in units: {{{name}: UNIT}}."
-
-    def _decimal_mark(self, column: Column, marks: set[DecimalMark]) -> DecimalMark:
-        """The column's own mark; for cells such as 1,234 that of the other columns."""
-        if self.options.decimal:
-            return self.options.decimal
-        if len(marks) == 1 or not (doubtful := list(filter(depends_on_mark, column.shapes))):
-            return max(marks)
-        has_point = "." in doubtful[0].pattern
-        if has_point and self.parsed.dialect.get("delimiter", "comma") == "comma":
-            return "point"
-        if len(self.parsed.shown_marks) == 1:
-            return max(self.parsed.shown_marks)
-        doubt = CellError(
-            doubtful[0].rows[0],
-            f"is ambiguous: the {'point' if has_point else 'comma'} could mark decimals or thousands",
-            "Set decimal: point or decimal: comma.",
-        )
-        self._ambiguous(column, doubt)
-        return "point"
-
-    def _ambiguous(self, column: Column, doubt: CellError) -> None:
+    def ambiguous(self, column: Column, doubt: CellError) -> None:
         doubt.column = column
         if not self.tolerates_ambiguity:
             raise doubt
@@ -358,7 +257,7 @@ class DataTable:
         return f"{self.file}: {text.strip()}" + ("" if text.strip().endswith((".", "?")) else ".")
 
     @contextmanager
-    def _placed(self) -> Iterator[None]:
+    def placed(self) -> Iterator[None]:
         try:
             yield
         except CellError as error:

@@ -19,7 +19,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 
-_ODD_LETTERS = re.compile(r"[\x80-\x9f]|[À-ÿ]{3}|(?<=[a-z]{2})[¡-¦¨-¬¯±³¶¹-¿×÷ƒ„†‡ˆ‰‹›˜](?=[a-z])")
+# Runs of accented letters, signs within words, and UTF-8 that one stray byte has spoilt.
+_ODD_LETTERS = re.compile(
+    r"[\x80-\x9f]|[¡-ÿ]{3}|[ÂÃ][\xa0-¿]|(?<=[a-z]{2})[¡-¦¨-¬¯±³¶¹-¿×÷ƒ„†‡ˆ‰‹›˜](?=[a-z])"
+)
 
 
 def fits_badly(text: str, encoding: str) -> bool:

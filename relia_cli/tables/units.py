@@ -49,6 +49,11 @@ class Unit:
         )
 
     @property
+    def spelling(self) -> str:
+        """A text that reads as this unit."""
+        return self.symbol.removeprefix("× ").replace(",", "") or "none"
+
+    @property
     def base(self) -> "Unit":
         """The plain metric unit of its dimension."""
         return Unit(_BASES.get(self.dimension, "SI units"), self.dimension)
@@ -66,8 +71,8 @@ _MEASURES |= {SPEED: "a speed", TEMPERATURE: "a temperature", ANGLE: "an angle",
 PLAIN = Unit("", NONE)
 
 _METRIC = (
-    ("mm", LENGTH, 1e-3, "millimeter millimetre"),
-    ("cm", LENGTH, 1e-2, "centimeter centimetre"),
+    ("mm", LENGTH, 1e-3, "millimeter millimetre мм"),
+    ("cm", LENGTH, 1e-2, "centimeter centimetre см"),
     ("dm", LENGTH, 0.1, "decimeter decimetre"),
     ("m", LENGTH, 1.0, "meter metre metro м"),
     ("dam", LENGTH, 10.0, ""),
@@ -136,8 +141,9 @@ _REWRITES = [
         (r"/ ?(?:time ?)?step$", ""),
         # A kilogram of water on a square metre stands a millimetre deep.
         (r"^kg(?:[ .]m-2|/m2)", "mm"),
+        (r"^mm(\d\d?h)$", r"mm/\1"),
         # Nobody measures water in cubic millimetres: Mm3 is a million cubic metres.
-        (r"^(?:mm3|mcm)\b", "hm3"),
+        (r"^(?:mm3|mcm)(?![a-z]{2})", "hm3"),
         (r"^(?:cms|cumecs?)$", "m3/s"),
         (r"^(m[23]?|ft3|l)(?:s|ps|sec)(?:-?1)?$", r"\1/s"),
         (r"^(mm|km|ml|m3)p?(h|hr|d|day)$", r"\1/\2"),

@@ -62,7 +62,7 @@ def unfolded(table: DataTable, value: str) -> DataTable:
         ArrayColumn(
             name=value,
             values=values[exists],
-            unit=unit.symbol.removeprefix("× ").replace(",", "") if unit else "",
+            unit=unit.spelling if unit else "",
         ),
         *(column.take(rows) for column in labels),
     ]

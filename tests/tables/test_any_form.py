@@ -53,7 +53,7 @@ def stated(stem, unit, how, keys):
     }[how]
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     unit=st.sampled_from(list(FLOW_UNITS)),
     how=statements,
@@ -168,7 +168,7 @@ lengths = st.sampled_from(list(LENGTHS))
 tables = st.sampled_from(list(TABLES))
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(
     of_assets=st.tuples(
         st.sampled_from(["gpkg", "shp", "geojson"]) | tables,

@@ -198,6 +198,13 @@ def test_a_curve_in_each_row_and_values_in_a_file(text, units):
         assert "unclear_unit" in doubted(solve(study(None, curves)))
 
 
+def test_sizes_convert_only_to_an_area_that_the_curves_state():
+    feet = {"units": {"size": "sq ft"}}
+    assert damage(study(feet)) == approx(60) == damage(study(feet, {"units": {"damage": "$/ft2"}}))
+    assert damage(study(feet, {"units": {"damage": "€/m²"}})) == approx(60 * 0.3048**2)
+    assert damage(study({"units": {"size": "k€"}}), "unclear_unit") == approx(60)
+
+
 def test_a_geopackage_is_written_that_gdal_reads_back():
     shapes = shapely.to_wkb([shapely.box(0, 0, 1, 1), None])
     table = Table({"id": ['a"); --', "b"], "FID": np.array([1.5, np.nan]), 'x"y': [True, False]})

@@ -77,6 +77,8 @@ def test_the_unit_in_a_name(name, symbol):
     [
         ("x,depth_ft\n1,10", {}),
         ("x,Depth [feet]\n1,10", {}),
+        ("x,Depth（ft）\n1,10", {}),
+        ("x,depth\n1,1e1 ft", {}),
         ("x,depth\n-,ft\n1,10", {}),
         ("x,depth\n-,(ft)\n1,10", {"header_line": 1}),
         ("# depth: water over the floor, in feet\nx,depth\n1,10", {}),
@@ -141,6 +143,17 @@ def test_a_record_takes_the_unit_that_its_file_gives_elsewhere(text):
 def test_a_formula_that_misuses_its_units_is_doubted(name, formula, value, is_doubted):
     table = read("a_mm,snow_in,area_km2,area_m2,d_ft\n2,1,5,5e6,1", columns={name: formula})
     assert table.numbers(name) == approx([value]) and bool(table.doubts) == is_doubted
+
+
+def test_cells_as_a_spreadsheet_formats_them():
+    table = read('id,share,price,q\n1,0%,"$1,200.50",3 m3/s\n2,40.5%,$95.00,4 l/s\n3,100%,$1.00,5 m3/s')
+    assert table.numbers("share", "") == approx([0, 0.405, 1]) and table.numbers("price").tolist() == [
+        1200.5,
+        95,
+        1,
+    ]
+    with pytest.raises(InputError, match="another unit"):
+        table.numbers("q")
 
 
 def test_one_rule_for_names():

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.errors import InputError, Problems, suggest, under
-from relia_cli.kinds.acb.build.curves import CurveTable
+from relia_cli.kinds.acb.build.curves import CurveTable, money_unit
 from relia_cli.kinds.acb.model.assets import Assets, Depths, Part, Sites
 from relia_cli.kinds.acb.spec.assets import TYPE_SUFFIX, AssetsSpec, SurveySpec, WaterSpec
 from relia_cli.model import FloatArray
@@ -18,6 +18,7 @@ from relia_cli.study.maps import in_metres, raster_at
 from relia_cli.tables.maps.places import Places
 from relia_cli.tables.maps.sampling import Request
 from relia_cli.tables.table import DataTable
+from relia_cli.tables.units import AREA
 
 _SHOWN_ROWS = 10
 _Flags = NDArray[np.bool_]
@@ -73,7 +74,7 @@ class AssetTable:
         parts = [
             Part(
                 self._types(part, curves),
-                self._amounts(part.table, "size"),
+                self._amounts(part.table, "size") * _size_factor(part.table, curves),
                 self._amounts(part.table, "max_damage", np.inf),
                 part.type_suffix,
             )
@@ -212,6 +213,19 @@ class AssetTable:
         elif found.is_outside.any():
             self.table.note(f"{found.is_outside.sum():,} asset(s) lie outside {name}, and count as dry")
         return found.metres
+
+
+def _size_factor(table: DataTable, curves: CurveTable) -> float:
+    """A size is in whatever the damages are given for, which is known only where a file says so."""
+    unit = money_unit(table, "size")
+    if unit is None or unit.dimension != AREA or (unit.factor == 1 and not curves.per_m2):
+        return 1.0
+    if curves.per_m2 is None:
+        table.note(f"size is in {unit.symbol}, so the damages are taken to be for each {unit.symbol}")
+        return 1.0
+    if abs((factor := unit.factor * curves.per_m2) - 1) > 1e-9:
+        table.note(f"size is converted from {unit.symbol} to the area that the damages are given for")
+    return factor
 
 
 def _optional(table: DataTable, column: str, unit: str | None) -> FloatArray:

@@ -16,7 +16,7 @@ from relia_cli.tables.grid import Indices
 from relia_cli.tables.headings import split_name
 from relia_cli.tables.patterns import fold
 from relia_cli.tables.table import DataTable
-from relia_cli.tables.units import LENGTH, NONE, convert, unit_named
+from relia_cli.tables.units import AREA, LENGTH, MONEY, NONE, Unit, convert, unit_named
 
 Points = tuple[FloatArray, FloatArray]
 
@@ -48,6 +48,8 @@ class CurveTable:
     spec: CurvesSpec
     listed_values: Mapping[str, float]
     """By folded type, where unit_value is a file."""
+    per_m2: float | None = None
+    """How many of the areas that the damages are given for make a square metre, where a file says so."""
 
     @classmethod
     def read(cls, spec: CurvesSpec, context: Context) -> "CurveTable":
@@ -55,9 +57,13 @@ class CurveTable:
         points = {name: _checked(table, name, curve) for name, curve in curves.items() if len(curve.rows)}
         if not points:
             raise table.fault(None, "the table holds no curve", "Give the columns type, depth_m and damage.")
-        with under("unit_value"):
-            values = _values(spec.unit_value, context) if isinstance(spec.unit_value, ValuesSpec) else {}
-        return cls(points, spec, values)
+        unit = money_unit(table, "damage") if table.find("damage") else None
+        values: dict[str, float] = {}
+        if isinstance(spec.unit_value, ValuesSpec):
+            with under("unit_value"):
+                values, unit = _values(spec.unit_value, context)
+        is_per_area = unit and unit.dimension == MONEY.times(AREA, -1) and not unit.symbol.startswith("×")
+        return cls(points, spec, values, unit.factor if unit and is_per_area else None)
 
     @property
     def names(self) -> list[str]:
@@ -196,6 +202,17 @@ def _depth_in(name: str) -> tuple[float, str] | None:
     return None
 
 
+def money_unit(table: DataTable, column: str) -> Unit | None:
+    """Amounts are never converted, since the study's currency may itself be thousands."""
+    if (unit := table.unit(column)) and unit.dimension.money and unit.symbol.startswith("×"):
+        table.doubt(
+            "unclear_unit",
+            f"{column} is in {unit.symbol[2:]}, and is taken as written. Check that all other amounts "
+            "are in that unit too, or multiply it under the key columns",
+        )
+    return unit
+
+
 def _types(table: DataTable, column: str) -> tuple[list[str], Indices]:
     names, codes = table.categories(column)
     if (codes < 0).any():
@@ -221,7 +238,7 @@ def _checked(table: DataTable, name: str, curve: _Curve) -> Points:
     return depths, damages
 
 
-def _values(spec: ValuesSpec, context: Context) -> dict[str, float]:
+def _values(spec: ValuesSpec, context: Context) -> tuple[dict[str, float], Unit | None]:
     table = context.table(spec)
     names, codes = _types(table, "type")
     others = [name for name in table.names if name != table.find("type") and table.type_of(name) == "number"]
@@ -230,4 +247,4 @@ def _values(spec: ValuesSpec, context: Context) -> dict[str, float]:
     if (is_wrong := (codes != np.arange(table.size)) | (values < 0)).any():
         row = int(np.argmax(is_wrong))
         raise table.fault(row, f"{names[codes[row]]} stands twice, or has a negative value", "Correct it.")
-    return dict(zip(map(fold, names), values.tolist(), strict=True))
+    return dict(zip(map(fold, names), values.tolist(), strict=True)), money_unit(table, column)
