@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from relia_cli.model import FloatArray
-from relia_cli.tables.column import Column
+from relia_cli.tables.column import Column, remembered
 from relia_cli.tables.dates import Dates, add_clock, calendar_days, to_one_clock
 from relia_cli.tables.headings import split_name
 from relia_cli.tables.options import DateOrder
@@ -47,26 +47,30 @@ def known_numbers(column: Column) -> FloatArray:
     return np.empty(0)
 
 
+@remembered
 def holds_years(column: Column) -> bool:
     values = known_numbers(column)
     return bool(len(values)) and not (values % 1).any() and values.min() >= 1000 and values.max() <= 2300
 
 
+@remembered
 def holds_months(column: Column) -> bool:
     """As 199001."""
     values = known_numbers(column)
+    if not len(values) or values.min() < 1600_00 or values.max() > 2300_00:
+        return False
     years, months = np.divmod(values, 100)
-    is_month = (years >= 1600) & (years <= 2300) & np.isin(months, range(1, 13))
-    is_evident = is_named_as_time(column.name) or (len(set(years)) > 1 and len(values) > 9)
-    return bool(len(values)) and bool(is_month.all()) and is_evident
+    is_evident = is_named_as_time(column.name) or (np.ptp(years) > 0 and len(values) > 9)
+    return bool(is_evident and np.isin(months, range(1, 13)).all())
 
 
+@remembered
 def holds_day_numbers(column: Column) -> bool:
     """As a spreadsheet shows dates that have lost their format. Only its name can tell such a column."""
-    values = known_numbers(column)
-    if not len(values) or split_name(column.name).unit or not DATE_NAME.fullmatch(fold(column.name)):
+    if split_name(column.name).unit or not DATE_NAME.fullmatch(fold(column.name)):
         return False
-    return bool(values.min() > 60 and 2300 < values.max() < _LAST_DAY_NUMBER)
+    values = known_numbers(column)
+    return bool(len(values) and values.min() > 60 and 2300 < values.max() < _LAST_DAY_NUMBER)
 
 
 def parts_of(columns: Sequence[Column], first: Column) -> Parts:

@@ -13,7 +13,7 @@ from relia_cli.tables.headings import split_name
 from relia_cli.tables.layout import find_layout
 from relia_cli.tables.options import ReadOptions
 from relia_cli.tables.parsed import Dialect, Parsed, named
-from relia_cli.tables.preamble import LONGEST_PREAMBLE, Preamble, cut_preamble
+from relia_cli.tables.preamble import LONGEST_PREAMBLE, Preamble, cut_preamble, top_lines
 from relia_cli.tables.shapes import CellError
 
 
@@ -25,18 +25,16 @@ def parse_text(text: str, options: ReadOptions, encoding: str) -> Parsed:
         text, above = cut_preamble(text) if not options.header_line else (text, [])
     grid, delimiter = split_text(text, options.delimiter)
     dialect: Dialect = {"format": "text", "encoding": encoding, "delimiter": delimiter}
-    lines = text[:200_000].split("\n", LONGEST_PREAMBLE)[:LONGEST_PREAMBLE]
+    lines = top_lines(text)
     return parse_grid(grid, options, dialect, [*above[:LONGEST_PREAMBLE], *lines[len(above) :]])
 
 
-def parse_grid(
-    grid: Grid, options: ReadOptions, dialect: Dialect, top_lines: list[str] | None = None
-) -> Parsed:
+def parse_grid(grid: Grid, options: ReadOptions, dialect: Dialect, top: list[str] | None = None) -> Parsed:
     layout = find_layout(grid, options.header_line, options.may_have_footer, options.skip_lines)
     lines = grid.lines[layout.rows]
-    if top_lines is None:
-        top_lines = ["  ".join(grid.row(index)) for index in range(min(grid.size, LONGEST_PREAMBLE))]
-    preamble = Preamble(top_lines[: (layout.header_line or lines[0]) - 1])
+    if top is None:
+        top = ["  ".join(grid.row(index)) for index in range(min(grid.size, LONGEST_PREAMBLE))]
+    preamble = Preamble(top[: (layout.header_line or lines[0]) - 1])
     missing, legend = [*options.missing, *preamble.codes()], preamble.legend(layout.names)
     columns = [
         GridColumn(

@@ -1,11 +1,12 @@
 """One column of a table, from text or from a format that stores its own types."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, wraps
 from typing import Any, Literal, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -259,3 +260,16 @@ class ArrayColumn(Column):
         if self.values.dtype.kind == "M":
             return "date"
         return super()._find_type() if known.min() >= 1600_01_01 and not (known % 1).any() else "number"
+
+
+def remembered(test: Callable[[Column], bool]) -> Callable[[Column], bool]:
+    """A test that is made once for a column, though a thousand studies of one wide table ask it."""
+    verdicts: WeakKeyDictionary[Column, bool] = WeakKeyDictionary()
+
+    @wraps(test)
+    def verdict(column: Column) -> bool:
+        if column not in verdicts:
+            verdicts[column] = test(column)
+        return verdicts[column]
+
+    return verdict

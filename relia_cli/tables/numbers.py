@@ -126,7 +126,8 @@ def parse_numbers(shapes: Sequence[Shape], size: int, mark: DecimalMark) -> Floa
             values[part.rows] = _parse(part, _SIGNS[mark])
     if np.isinf(values).any():
         raise CellError(int(np.argmax(np.isinf(values))), "is too large for a number", "Correct it.")
-    values[np.isin(values, MISSING_CODES)] = np.nan
+    low = np.flatnonzero(values <= max(MISSING_CODES))
+    values[low[np.isin(values[low], MISSING_CODES)]] = np.nan
     return values
 
 

@@ -78,6 +78,7 @@ _DATES = [
 ]
 CLOCK = re.compile(_CLOCK, re.IGNORECASE)
 LONGEST_VALUE = 48
+_NINES = str.maketrans("012345678", "999999999")
 _ACCENTS = re.compile("[\u0300-\u036f]")
 _TELLING = re.compile(r"(?<=\d)[\W_]+(?=\d)|^-(?=\d)|[+<>]")
 
@@ -114,7 +115,12 @@ def is_missing(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether a cell holds a number, a date or a time of day."""
-    if len(cell) > LONGEST_VALUE or not any(digit in cell for digit in "0123456789"):
+    return len(cell) <= LONGEST_VALUE and _is_value(cell.translate(_NINES))
+
+
+@lru_cache(maxsize=4096)
+def _is_value(cell: str) -> bool:
+    if "9" not in cell:
         return False
     cell = cell[bound.end() :] if (bound := BOUND.match(cell)) else cell
     return bool(

@@ -76,9 +76,13 @@ class Preamble:
         return periods
 
 
+def top_lines(text: str) -> list[str]:
+    return text[:200_000].split("\n", LONGEST_PREAMBLE)[:LONGEST_PREAMBLE]
+
+
 def cut_preamble(text: str) -> tuple[str, list[str]]:
     """`text` with all left blank up to a line such as "Werte:" or "[Values]", below which the rows start."""
-    *head, rest = text.split("\n", LONGEST_PREAMBLE)
+    head = top_lines(text)
     for index in range(len(head) - 2, 0, -1):
         first = head[index + 1]
         if _MARKER.fullmatch(head[index]) and re.match(r"\s*\d\S*[\s,;]+\S", first):
@@ -91,7 +95,8 @@ def cut_preamble(text: str) -> tuple[str, list[str]]:
                 and _outline(first) not in map(_outline, head[:index])
                 and _runs_on(head[index + 1 :])
             ):
-                return "\n" * (index + 1) + "\n".join([*head[index + 1 :], rest]), head[: index + 1]
+                cut = head[: index + 1]
+                return "\n" * len(cut) + text[sum(map(len, cut)) + len(cut) :], cut
             break
     return text, []
 

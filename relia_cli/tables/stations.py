@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from relia_cli.tables.calendar import known_numbers
-from relia_cli.tables.column import Codes, Column
+from relia_cli.tables.column import Codes, Column, remembered
 from relia_cli.tables.dates import Times
 from relia_cli.tables.patterns import fold
 from relia_cli.tables.table import DataTable
@@ -19,6 +19,7 @@ _STATION = re.compile(
 _FEWEST_ROWS = 5
 
 
+@remembered
 def is_label(column: Column) -> bool:
     """Whether a column names a station, by its name or as a number with a leading 0 in every row."""
     if column.type == "empty":

@@ -79,10 +79,10 @@ def run(points=1_000_000, footprints=100_000, cells=4000):
         folder = Path(name)
         floods, curves = write_floods(folder, cells), folder / "curves.csv"
         curves.write_text("depth_m,house,shop,farm\n0,0,0,0\n3,900,1200,500")
-        places = (500_000, 5_000_000) + rng.uniform(30, cells * CELL_M - 30, (points, 2))
+        places = np.array([500_000, 5_000_000]) + rng.uniform(30, cells * CELL_M - 30, (points, 2))
         assets = write_assets(folder / "points.gpkg", shapely.points(places), rng)
         (mine, depths), (peer, theirs) = side_by_side(
-            lambda: ours(assets, curves, floods), lambda: with_the_libraries(assets, floods), repeats=2
+            lambda: ours(assets, curves, floods), lambda: with_the_libraries(assets, floods), repeats=1
         )
         assert np.allclose(depths, theirs, equal_nan=True)
         yield Figure(
@@ -104,7 +104,7 @@ def run(points=1_000_000, footprints=100_000, cells=4000):
             at_most=2000,
             detail=f"{seconds:.3g} s, with assets.csv and assets.gpkg written",
         )
-        angles = rng.uniform(0, np.pi, (footprints, 1)) + (0, 1.1, np.pi, np.pi + 1.1)
+        angles = rng.uniform(0, np.pi, (footprints, 1)) + np.array([0, 1.1, np.pi, np.pi + 1.1])
         corners = places[:footprints, None] + 8 * np.stack([np.cos(angles), np.sin(angles)], axis=2)
         assets = write_assets(folder / "footprints.gpkg", shapely.polygons(corners), rng)
         (mine, depths), (peer, theirs) = side_by_side(
