@@ -129,10 +129,12 @@ def profile(fit: Fit, periods: FloatArray, confidence: float) -> Band:
     factor, rng = _error_factor(fit), np.random.default_rng(0)
     bounds = np.empty((2, len(periods)))
     first = rng.standard_normal((10 * _RAYS, len(factor)))
+    # Each covariate adds a dimension, in which the rays close in more slowly.
+    spreads = [*np.repeat([0.4, 0.2, 0.1, 0.05, 0.02], max(len(factor) - 4, 1)), 0.0]
     first_edge = _edge(fit, first, factor, confidence)
     for (side, index), _ in np.ndenumerate(bounds):
         sign, rays, (edge, is_open) = 2 * side - 1, first, first_edge
-        for spread in (0.4, 0.2, 0.1, 0.05, 0.02, 0.0):
+        for spread in spreads:
             levels = fit.problem.levels(edge, periods[[index]])[:, 0]
             best = int(np.argmax(np.nan_to_num(sign * levels, nan=-np.inf)))
             bounds[side, index] = np.nan if is_open[best] else levels[best]

@@ -34,7 +34,10 @@ def remarks(analysis: Analysis) -> Findings:
         if entry.fit is None:
             found.failures.append(f"The {law_label(law)} law cannot be fitted: {entry.failure}.")
             continue
-        told += [(doubt, law == analysis.best_law) for doubt in _of_levels(analysis, entry, entry.fit)]
+        told += [
+            (doubt, law == analysis.best_law or doubt.code == "negative_level")
+            for doubt in _of_levels(analysis, entry, entry.fit)
+        ]
         told += [(doubt, law in analysis.headline.laws) for doubt in _of_intervals(entry, entry.fit)]
         found.warnings += _notes(analysis, entry, entry.fit)
     found.doubts = [doubt for doubt, bears in told if bears]
@@ -136,21 +139,21 @@ def _notes(analysis: Analysis, entry: LawFit, fitted: Fit) -> Iterator[str]:
 
 
 def _of_low_floods(analysis: Analysis) -> Iterator[_Remark]:
-    low, matters = (
-        analysis.low_floods,
-        analysis.low_floods and abs(analysis.low_floods.change) > _LOW_FLOODS_MATTER,
-    )
-    if low and (low.found.zeros or matters):
-        zeros = f", {low.found.zeros} of them zeros" * bool(low.found.zeros)
+    if not (low := analysis.low_floods):
+        return
+    found, effect = low.found, ""
+    if abs(low.change) > _LOW_FLOODS_MATTER:
         effect = (
-            f" Censoring them {'raises' if low.change > 0 else 'lowers'} the {low.return_period:,g}-year "
-            f"level by {percent(round(abs(low.change), 2))}."
+            f" Censoring them {'raises' if low.change > 0 else 'lowers'} the {law_label(low.law)} law's "
+            f"{low.return_period:,g}-year level by {percent(round(abs(low.change), 2))}."
         )
+    if found.zeros or effect:
+        zeros = f", {found.zeros} of them zeros" * bool(found.zeros)
         estimator = "" if analysis.spec.reads_bounds else ", with estimator: mle, ema or bayes"
         text = (
-            f"The record has {low.found.count} low outlier{'s' * (low.found.count > 1)} under "
-            f"{number(low.found.threshold, analysis.record.unit, 6)}{zeros}, which can bend the fit of the "
-            f"high floods.{effect if matters else ''} Set low_outliers: mgbt{estimator}."
+            f"The record has {found.count} low outlier{'s' * (found.count > 1)} under "
+            f"{number(found.threshold, analysis.record.unit, 6)}{zeros}, which can bend the fit of the high "
+            f"floods.{effect} Set low_outliers: mgbt{estimator}."
         )
         yield Doubt("low_outliers", text), True
 

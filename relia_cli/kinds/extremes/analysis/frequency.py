@@ -58,7 +58,7 @@ def fit_record(
         covariates_at=record.covariates_at or None,
         spec=spec,
         record=record,
-        low_floods=_low_floods(spec, record, best),
+        low_floods=_low_floods(spec, record, list(aics)),
     )
 
 
@@ -137,7 +137,7 @@ def _diagnostics(spec: AnalysisSpec, record: Record, best: Fit | None) -> Diagno
     return Diagnostics(*(Significance(test.statistic, test.p_value) for test in tests))
 
 
-def _low_floods(spec: AnalysisSpec, record: Record, best: str | None) -> LowFloods | None:
+def _low_floods(spec: AnalysisSpec, record: Record, laws: list[str]) -> LowFloods | None:
     """The low outliers of a study that has not decided about them, and what censoring them would do."""
     sample, periods = record.sample, spec.return_periods
     is_decided = spec.low_outliers or spec.tests_low_outliers or spec.censor_below is not None
@@ -146,13 +146,12 @@ def _low_floods(spec: AnalysisSpec, record: Record, best: str | None) -> LowFloo
     found = multiple_grubbs_beck(sample.values)
     if found.threshold is None:
         return None
-    changes = {}
-    if best:
-        kept, cut = (censored_levels(best, spec, sample, own, periods) for own in (None, found.threshold))
-        changes = {
-            before.return_period: after.level / before.level - 1
+    effects = [LowFloods(found, spec.laws[0], periods[0], 0.0)]
+    for law in laws:
+        kept, cut = (censored_levels(law, spec, sample, own, periods) for own in (None, found.threshold))
+        effects += [
+            LowFloods(found, law, before.return_period, after.level / before.level - 1)
             for before, after in zip(kept, cut, strict=True)
             if before.level and after.level and before.level > found.threshold
-        }
-    period = max(changes, key=lambda own: abs(changes[own]), default=periods[0])
-    return LowFloods(found, period, changes.get(period, 0.0))
+        ]
+    return max(effects, key=lambda effect: abs(effect.change))

@@ -137,9 +137,10 @@ class LowFloods:
     """Low outliers that were fitted as they are."""
 
     found: LowOutliers
+    law: str
     return_period: float
     change: float
-    """The largest share by which censoring them moves a level, that of this period."""
+    """The largest share by which censoring them moves a level, that of this law and period."""
 
 
 @dataclass(frozen=True)
