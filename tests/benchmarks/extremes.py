@@ -92,9 +92,11 @@ def gauges(count):
         folder, rng = Path(name), np.random.default_rng(count)
         for index in range(count):
             rows = (f"{1960 + year},{peak:.1f}" for year, peak in enumerate(rng.lognormal(8, 0.6, 60)))
-            (folder / f"{index}.csv").write_text("\n".join(["year,peak_cfs", *rows]))
-        (folder / "gauges.csv").write_text("\n".join(["data.file", *(f"{n}.csv" for n in range(count))]))
-        study = {"kind": "extremes", "data": {"file": "0.csv"}, "estimator": "ema"}
+            (folder / f"gauge_{index}.csv").write_text("\n".join(["year,peak_cfs", *rows]))
+        (folder / "gauges.csv").write_text(
+            "\n".join(["data.file", *(f"gauge_{n}.csv" for n in range(count))])
+        )
+        study = {"kind": "extremes", "data": {"file": "gauge_0.csv"}, "estimator": "ema"}
         (folder / "study.yaml").write_text(json.dumps(study))
         options = "--each", folder / "gauges.csv", "--out", folder / "out", "--cache-dir", folder / "cache"
         return command(RELIA, "run", folder / "study.yaml", *options, "--quiet")[0]
