@@ -33,4 +33,5 @@ reliability:
   limit_state: trigger_margin_m      # the trigger level less the highest level of the flood
   methods: [auto, form]
   per: year
+accepted_doubts: [methods_disagree]  # FORM is a sixth too high on this curved boundary; auto's answer stands
 export: {step_min: 1, start: 2030-01-01T00:00}

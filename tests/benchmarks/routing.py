@@ -1,4 +1,4 @@
-"""The breach wave against SWMM's dynamic wave, each on the coarsest grid that is as accurate."""
+"""The breach wave against SWMM's dynamic wave, on the grid that serves SWMM best."""
 
 import tempfile
 from pathlib import Path
@@ -79,6 +79,17 @@ def converged_wave(model, event):
     return measures(times, course.flows_m3s[:, 0], course.depths_m[-1])
 
 
+def best_swmm_grid(path, dams, right):
+    """The coarsest that is accurate enough, or else the most accurate. It is left in `path`."""
+    flows, errors = hydrographs(dams)[0][0], {}
+    for count in (14, 20, 24, 28, 34, 40, 56, 80):
+        path.write_text(swmm_input(dams.times_s, flows, count))
+        errors[count] = np.abs(swmm_wave(path, count) / right - 1).max()
+    best = min(errors, key=lambda count: max(errors[count], ACCURACY))
+    path.write_text(swmm_input(dams.times_s, flows, best))
+    return best, errors[best]
+
+
 def run(count=4000):
     with (
         experiment(BreachStudy, build_model, STUDY) as both,
@@ -90,10 +101,7 @@ def run(count=4000):
         found = np.array(
             [nominal["town_peak_m3s"], nominal["town_depth_m"], 3600 * nominal["town_arrival_h"]]
         )
-        for conduits in (20, 24, 28, 34, 40, 48, 56, 68, 80, 112, 160):
-            path.write_text(swmm_input(dams.times_s, hydrographs(dams)[0][0], conduits))
-            if (error := np.abs(swmm_wave(path, conduits) / right - 1).max()) < ACCURACY:
-                break
+        conduits, error = best_swmm_grid(path, dams, right)
         inputs = one.joint.from_normal(np.random.default_rng(0).standard_normal((count, 1)))
         (shared, _), (alone, _), (theirs, _) = side_by_side(
             lambda: both.run(inputs),
