@@ -52,6 +52,8 @@ class Learner:
 
     @property
     def is_settled(self) -> bool:
+        if self._is_fruitless.all() and self.is_part:
+            return True
         return bool(((self._streaks >= _STREAK) | self._is_fruitless).all()) and not len(self._checks)
 
     def learn(self, most_runs: int) -> None:
