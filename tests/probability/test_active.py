@@ -7,7 +7,7 @@ from pytest import approx
 from scipy import stats
 
 from relia_cli import run_study
-from tests.helpers import U, doubted, results, solve, write
+from tests.helpers import U, doubted, results, solve, warned, write
 from tests.problems import AWKWARD, PUBLIC, Problem, Q
 
 PLANE = "(x1 + x2) / sqrt(2)"
@@ -139,3 +139,7 @@ def test_a_program_resumes_on_any_number_of_workers_and_its_failed_runs_bend_not
     assert failed and "runs_left_out" in doubted(result)
     # Each run that succeeded was started once, and so was the nominal run.
     assert len(Path("starts.txt").read_text()) == found["calls"] - failed + 1
+
+
+def test_a_program_on_a_large_budget_is_told_of_active():
+    assert "active" in warned(solve(coupled(limit_state="-y", methods=["fosm"])))

@@ -13,7 +13,7 @@ from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.probability.sensitivity.morris import Effects
 from relia_cli.probability.sensitivity.shapley import REPLICATES
 from relia_cli.questions.question import Subject
-from relia_cli.questions.sensitivity.analysis import Indices, Remarks, Sensitivity, Share, Swing
+from relia_cli.questions.sensitivity.analysis.results import Indices, Remarks, Sensitivity, Share, Swing
 from relia_cli.questions.sensitivity.spec import SensitivitySpec
 from relia_cli.result import Findings, Grid, Table
 from relia_cli.typed import Interval, keys_of

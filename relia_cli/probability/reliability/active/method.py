@@ -58,7 +58,10 @@ def active(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Esti
 
 def auto_on_a_budget(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estimate]:
     """What auto does where the runs are too few to explore and then sample."""
-    estimates, details = active(limit, goal, rng), {"method": "active", "reason": "max_calls is small"}
+    estimates, details = (
+        active(limit, goal, rng),
+        {"method": "active", "reason": "the budget of runs is small"},
+    )
     learning = estimates[0].learning
     is_constant = learning is not None and np.ptp(learning.values) == 0
     is_unreached = not goal.probabilities and limit.lowest > max(goal.thresholds)
