@@ -1,24 +1,24 @@
-"""One column of a table, from text or from a format that stores its own types."""
+"""One column of a table, and what its cells hold."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, wraps
-from typing import Any, Literal, Self
+from typing import Literal, Self
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.model import FloatArray
-from relia_cli.tables.dates import Dates, iso, parse_dates
+from relia_cli.tables.dates import Dates, parse_dates
 from relia_cli.tables.grid import Grid, Indices
-from relia_cli.tables.numbers import Bare, bare, number_text, numeric_codes, parse_numbers, possible_marks
+from relia_cli.tables.numbers import Bare, bare, numeric_codes, parse_numbers, possible_marks
 from relia_cli.tables.options import DateOrder, DecimalMark
 from relia_cli.tables.patterns import (
     CLOCK,
-    MISSING_CODES,
+    LONGEST_VALUE,
     WORKBOOK_FAULT,
     fold,
     is_missing,
@@ -69,17 +69,16 @@ class Column(ABC):
     @cached_property
     def categories(self) -> tuple[list[str], Codes]:
         """The different names, as first spelt, and each row's place among them; -1 for none."""
-        cells, names, places = self.written(), dict[str, int](), dict[str, int]()
-        spellings: list[str] = []
-        for cell, text in self._meanings(cells).items():
-            places[cell] = names.setdefault(fold(text), len(names)) if text else -1
-            spellings += [text] if places[cell] == len(spellings) else []
-        return spellings, np.fromiter(map(places.__getitem__, cells), np.int32, len(cells))
+        cells, rows = self._distinct()
+        names, spellings, places = dict[str, int](), list[str](), list[int]()
+        for text in self._meanings(cells, rows):
+            places.append(names.setdefault(fold(text), len(names)) if text else -1)
+            spellings += [text] if places[-1] == len(spellings) else []
+        return spellings, np.array(places, np.int32)[rows]
 
     def texts(self) -> list[str]:
         """The cells as written, and "" for a missing one."""
-        cells = self.written()
-        return list(map(self._meanings(cells).__getitem__, cells))
+        return self._meanings(self.written(), np.arange(self.size))
 
     def is_written(self) -> NDArray[np.bool_]:
         """Which cells hold anything at all, be it a code for a missing value."""
@@ -140,14 +139,20 @@ class Column(ABC):
     def _missing_texts(self) -> list[str]:
         return [*self.missing, *("=" + code for code in self.missing if code.startswith("#"))]
 
-    def _meanings(self, cells: list[str]) -> dict[str, str]:
+    def _distinct(self) -> tuple[list[str], Indices]:
+        """The different cells in the order of the file, and each row's place among them."""
+        cells = self.written()
+        places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+        return list(places), np.fromiter(map(places.__getitem__, cells), np.int32, len(cells))
+
+    def _meanings(self, cells: list[str], of_rows: Indices) -> list[str]:
         missing = set(self._missing_texts)
-        found = {cell: "" if cell in missing or is_missing(cell) else cell for cell in dict.fromkeys(cells)}
-        for text in found.values():
+        texts = ["" if cell in missing or is_missing(cell) else cell for cell in cells]
+        for place, text in enumerate(texts):
             if text.startswith(WORKBOOK_FAULT):
                 with self.blamed():
-                    raise fault_of_workbook(cells.index(text), text)
-        return found
+                    raise fault_of_workbook(int(np.argmax(of_rows == place)), text)
+        return texts
 
     def _find_type(self) -> ColumnType:
         shapes = [shape for shape in self.shapes if not shape.pattern.startswith(WORKBOOK_FAULT)]
@@ -191,75 +196,12 @@ class GridColumn(Column):
     def as_bytes(self) -> NDArray[np.uint8]:
         return self.grid.bytes_of(self.rows, self.index)
 
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class ArrayColumn(Column):
-    """Numbers and times are used as they are, and anything else is read as its text would be."""
-
-    values: NDArray[Any]
-    offset_s: int | None = None
-
-    @property
-    def size(self) -> int:
-        return len(self.values)
-
-    def take(self, rows: Indices) -> Self:
-        return replace(self, values=self.values[rows])
-
-    def written(self) -> list[str]:
-        if self.values.dtype.kind == "M":
-            return iso(self.values)
-        if self.values.dtype.kind in "iu":
-            return list(map(str, self.values.tolist()))
-        return [cell.strip() if type(cell) is str else number_text(cell) for cell in self.values.tolist()]
-
-    def as_bytes(self) -> NDArray[np.uint8]:
-        cells = (cell[:100].replace("\n", " ").replace("\x1f", " ") for cell in self.written())
-        return Grid.split("\n".join(cells), "\x1f").bytes_of(np.arange(self.size), 0)
-
-    def texts(self) -> list[str]:
-        return self.written() if self._is_numeric and not self.missing else super().texts()
-
-    def is_written(self) -> NDArray[np.bool_]:
-        return np.asarray(~np.isnan(self.values)) if self._is_numeric else super().is_written()
-
-    def marks(self) -> set[DecimalMark]:
-        return {"point"} if self._is_numeric else super().marks()
-
-    def numbers(self, mark: DecimalMark | None = None) -> FloatArray:
-        if not self._is_numeric:
-            return super().numbers(mark)
-        if (is_infinite := np.isinf(self.values)).any():
-            raise CellError(int(np.argmax(is_infinite)), "is too large for a number", "Correct it.", self)
-        codes = np.array([*MISSING_CODES, *numeric_codes(self.missing)])
-        with np.errstate(over="ignore"):
-            # In single precision -999.9 is not quite itself.
-            codes = codes.astype(self.values.dtype) if self.values.dtype.kind == "f" else codes
-        return np.where(np.isin(self.values, codes), np.nan, self.values.astype(float))
-
-    def sides(self) -> NDArray[np.int8]:
-        return np.zeros(self.size, np.int8) if self._is_numeric else super().sides()
-
-    def unit_in_cells(self) -> str:
-        return "" if self._is_numeric else super().unit_in_cells()
-
-    def dates(self, order: DateOrder | None) -> Dates:
-        if self.values.dtype.kind != "M":
-            return super().dates(order)
-        return Dates(self.values.astype("datetime64[s]"), self.offset_s)
-
-    @property
-    def _is_numeric(self) -> bool:
-        return self.values.dtype.kind in "fiu"
-
-    def _find_type(self) -> ColumnType:
-        if self.values.dtype.kind not in "fiuM":
-            return super()._find_type()
-        if not len(known := self.values[~np.isnan(self.values)]):
-            return "empty"
-        if self.values.dtype.kind == "M":
-            return "date"
-        return super()._find_type() if known.min() >= 1600_01_01 and not (known % 1).any() else "number"
+    def _distinct(self) -> tuple[list[str], Indices]:
+        if (cells := self.as_bytes()).shape[1] >= 2 * LONGEST_VALUE:
+            return super()._distinct()
+        words = cells.view(np.uint64 if cells.shape[1] == 8 else f"S{cells.shape[1]}").ravel()
+        _, firsts, rows = np.unique(words, return_index=True, return_inverse=True)
+        return self.take(np.sort(firsts)).written(), np.argsort(np.argsort(firsts))[rows]
 
 
 def remembered(test: Callable[[Column], bool]) -> Callable[[Column], bool]:

@@ -11,7 +11,8 @@ import numpy as np
 from relia_cli.errors import InputError, suggest
 from relia_cli.model import FloatArray, Samples
 from relia_cli.probability.formula import CONSTANTS, Formula
-from relia_cli.tables.column import ArrayColumn, Column
+from relia_cli.tables.array_column import ArrayColumn
+from relia_cli.tables.column import Column
 from relia_cli.tables.grid import Indices
 from relia_cli.tables.units import Unit, convert, dimension_of
 

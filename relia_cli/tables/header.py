@@ -68,8 +68,12 @@ def profile_of(head: list[list[str]]) -> Profile:
         for column in range(width)
     ]
     valued = [column for column, balance in enumerate(balances) if balance > 0]
-    dated = [column for column in valued if not rows[0][column].isdigit() and match_date(rows[0][column])]
+    dated = [column for column in valued if _is_time(rows[0][column])]
     return Profile(width, valued, dated)
+
+
+def _is_time(cell: str) -> bool:
+    return bool(re.fullmatch(r"(?:1[6-9]|20)\d\d", cell) if cell.isdigit() else match_date(cell))
 
 
 def find_header(head: list[list[str]], profile: Profile) -> tuple[int | None, int]:

@@ -13,6 +13,7 @@ from relia_cli.tables.patterns import ERROR_VALUE, fold, is_missing, is_value
 
 _SAMPLE_ROWS = 300
 _LONGEST_FOOTER = 50
+_MOST_SUMMARIES = 10
 TOTALS = frozenset(
     {"total", "totals", "totaal", "totale", "subtotal", "grandtotal", "sum", "somme", "summe", "gesamt"}
     | {"mean", "average", "avg", "moyenne", "gemiddelde", "mittel", "mittelwert", "median"}
@@ -72,24 +73,34 @@ def find_layout(grid: Grid, header_line: int | None, may_have_footer: bool, skip
         *(index for index in comments[comments > rows[0]][:100] if any(map(is_value, grid.row(index)))),
         *(index for index in kept[stop:] if profile.width == 1 or any(map(is_value, grid.row(index)))),
     ]
+    has_few_notes = len(kept) - stop <= _MOST_SUMMARIES
+    doubtful = [
+        index
+        for index in left_out
+        if _may_be_data(grid.row(index), profile, index < rows[0] or has_few_notes)
+    ]
     return Layout(
         (names + [""] * width)[:width],
         ([unit_in(cell) for cell in units] + [""] * width)[:width],
         None if header is None else int(grid.lines[kept[header]]),
         rows,
         [int(grid.lines[index]) for index in left_out],
-        [int(grid.lines[index]) for index in left_out if _may_be_data(grid.row(index), profile)],
+        [int(grid.lines[index]) for index in doubtful],
     )
 
 
-def _may_be_data(row: list[str], profile: Profile) -> bool:
+def _may_be_data(row: list[str], profile: Profile, may_be_note: bool) -> bool:
     """Whether a line that was left out has the look of the rows that were kept."""
     label = next(filter(None, row))
-    if is_comment(label) or any(fold(word) in TOTALS for word in label.split()):
+    if is_comment(label) or _is_total(label):
         return False
     # A note that names its value, such as "Area, 51.5", has no digit where the rows have one.
-    is_labelled = not any(map(str.isdigit, label)) and profile.valued[:1] == [0]
+    is_labelled = not any(map(str.isdigit, label)) and profile.valued[:1] == [0] and may_be_note
     return profile.width > 1 and not is_labelled and len(row) == profile.width and profile.is_filled(row)
+
+
+def _is_total(label: str) -> bool:
+    return any(fold(word) in TOTALS for word in label.split())
 
 
 def _readable(row: list[str]) -> list[str]:
@@ -148,6 +159,10 @@ def _is_footer(row: list[str], profile: Profile) -> bool:
     if not profile.valued or profile.is_data(row):
         return bool(profile.valued) and fold(filled[0]) in TOTALS
     if is_value(filled[0]) or is_missing(filled[0]) or re.fullmatch(r"[-+]?\d\S*( \d\S*)?", filled[0]):
+        return False
+    # Among stations or assets that are numbered, some may have a name.
+    is_named_row = profile.width == len(filled) > 2 and 0 not in profile.dated and profile.is_filled(row)
+    if is_named_row and len(profile.valued) > 1 and not _is_total(filled[0]):
         return False
     leads_with_values = profile.valued[0] == next(index for index, cell in enumerate(row) if cell)
     return leads_with_values or (

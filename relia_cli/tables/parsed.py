@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError
-from relia_cli.tables.column import ArrayColumn, Column, GridColumn
+from relia_cli.tables.array_column import ArrayColumn
+from relia_cli.tables.column import Column, GridColumn
 from relia_cli.tables.grid import Indices, check_size
 from relia_cli.tables.headings import Heading, split_name
 from relia_cli.tables.options import DecimalMark

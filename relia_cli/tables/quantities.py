@@ -8,7 +8,7 @@ from relia_cli.model import FloatArray
 from relia_cli.tables.codes import suspect_code
 from relia_cli.tables.column import Column
 from relia_cli.tables.derived import FormulaColumn, evaluate
-from relia_cli.tables.numbers import depends_on_mark, marks_of, parse_numbers, possible_marks
+from relia_cli.tables.numbers import bare, depends_on_mark, marks_of, parse_numbers, possible_marks
 from relia_cli.tables.options import DecimalMark
 from relia_cli.tables.parsed import heading_of
 from relia_cli.tables.shapes import CellError
@@ -119,7 +119,10 @@ def _decimal_mark(table: "DataTable", column: Column, marks: set[DecimalMark]) -
     """The column's own mark; for cells such as 1,234 that of the other columns."""
     if table.options.decimal:
         return table.options.decimal
-    if len(marks) == 1 or not (doubtful := list(filter(depends_on_mark, column.shapes))):
+    numbers = (bare(shape).shape for shape in column.shapes)
+    if len(marks) == 1 or not (
+        doubtful := [own for own in numbers if depends_on_mark(own) and marks_of(own)]
+    ):
         return max(marks)
     has_point = "." in doubtful[0].pattern
     if has_point and table.parsed.dialect.get("delimiter", "comma") == "comma":

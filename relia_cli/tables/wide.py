@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from relia_cli.tables import calendar
-from relia_cli.tables.column import ArrayColumn, Column
+from relia_cli.tables.array_column import ArrayColumn
+from relia_cli.tables.column import Column
 from relia_cli.tables.headings import split_name
 from relia_cli.tables.parsed import heading_of
 from relia_cli.tables.patterns import MONTHS, fold

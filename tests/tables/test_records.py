@@ -216,6 +216,15 @@ def test_a_mistyped_last_row_is_a_doubt_and_a_total_is_not():
     assert not read(peaks_with(800, "Area,51.5\n") + "\nMedian,45").doubts
 
 
+def test_named_rows_after_numbered_ones_are_data():
+    rows = [f"{site},{1960 + row},{peak}" for site in ("010", "011", "odd") for row, peak in enumerate(PEAKS)]
+    assert read("\n".join(["site,year,q", *rows, "Total,,9"])).size == 90
+
+
+def test_text_with_a_point_is_no_ambiguous_number():
+    assert read("data.file\n0.csv\ngauge_1.csv").settings("data.file") == ["0.csv", "gauge_1.csv"]
+
+
 def test_another_alphabet_names_the_key_encoding():
     assert "encoding" in read("name,q\nШкола,1".encode("cp1251")).warnings[0]
     assert not read("name,débit (m³/s)\nÉcole créée,1".encode("cp1252")).warnings

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from relia_cli.errors import InputError, import_extra
-from relia_cli.tables.column import ArrayColumn
+from relia_cli.tables.array_column import ArrayColumn
 from relia_cli.tables.grid import check_stored_size
 from relia_cli.tables.parsed import Parsed, Shapes
 from relia_cli.tables.text import MAX_FILE_BYTES

@@ -59,7 +59,7 @@ class Raster:
         with np.errstate(all="ignore"):
             if b == d == 0:
                 return np.column_stack([x / a, y / e])
-            return np.column_stack([e * x - b * y, a * y - d * x]) / (a * e - b * d)
+            return np.asarray(np.column_stack([e * x - b * y, a * y - d * x]) / (a * e - b * d))
 
     def read(self, band: int, rows: NDArray[np.int64], columns: NDArray[np.int64]) -> FloatArray:
         """NaN where there is no data. Only the parts that hold one of these cells are read."""
