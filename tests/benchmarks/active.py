@@ -94,7 +94,8 @@ def percent(outcomes, test):
 
 
 def run():
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+    # Each process first solves one problem, so that imports are timed for neither side.
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), ours, ("R-S", 0)) as pool:
         mine = {name: pool.map(ours, [name] * len(SEEDS), SEEDS) for name in PROBLEMS}
         peer = dict(zip(PROBLEMS, pool.map(theirs, PROBLEMS), strict=True))
         mine = {name: list(outcomes) for name, outcomes in mine.items()}
