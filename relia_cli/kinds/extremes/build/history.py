@@ -10,7 +10,7 @@ from relia_cli.display import number
 from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems
 from relia_cli.kinds.extremes.build.record import MAX_EXTREMES, Record, listed
-from relia_cli.kinds.extremes.spec import FloodSpec, HistorySpec, PeriodSpec
+from relia_cli.kinds.extremes.spec.evidence import FloodSpec, HistorySpec, PeriodSpec
 from relia_cli.probability.extremes.censoring import YearBounds
 from relia_cli.probability.extremes.diagnostics import unequal_shares
 from relia_cli.study.context import Context

@@ -10,7 +10,8 @@ from relia_cli.kinds.extremes.build.history import lone_early_values, with_histo
 from relia_cli.kinds.extremes.build.qualifiers import set_historic_apart, with_bounds
 from relia_cli.kinds.extremes.build.record import Record, yearly_record
 from relia_cli.kinds.extremes.build.series import Series, read_series
-from relia_cli.kinds.extremes.spec import AnalysisSpec, CovariatesSpec, RecordSpec
+from relia_cli.kinds.extremes.spec import AnalysisSpec, RecordSpec
+from relia_cli.kinds.extremes.spec.evidence import CovariatesSpec
 from relia_cli.probability.extremes.low_outliers import multiple_grubbs_beck
 from relia_cli.study.context import Context
 from relia_cli.tables.table import DataTable
@@ -97,7 +98,7 @@ def _with_trend(record: Record, spec: AnalysisSpec, context: Context) -> Record:
             "Check reference_year."
         )
         context.doubts.append(Doubt("unusual_value", text))
-    sample = replace(record.sample, years_from_reference=years - reference)
+    sample = replace(record.sample, years_from_reference=years.astype(np.float64) - reference)
     return replace(record, sample=sample, reference_year=reference)
 
 

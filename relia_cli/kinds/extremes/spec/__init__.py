@@ -1,8 +1,13 @@
-from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from relia_cli.kinds.extremes.spec.evidence import (
+    CovariatesSpec,
+    HistorySpec,
+    RegionalSkewSpec,
+    ShapePriorSpec,
+)
 from relia_cli.study.context import FileSpec
 from relia_cli.study.spec import Count, Invalid, Number, OneOrMore, Spec, Study, Text, Usual, key
 
@@ -28,20 +33,36 @@ _ESTIMATORS_OF = {
 
 
 class RecordSpec(FileSpec):
-    file: Text = key("Path of the record.")
+    file: Text = key("Path of the record.", label="record")
     time: Text | None = key(
-        "Column of dates or years; found if there is one. `none` says that there is none.", None
+        "Column of dates or years; found if there is one. `none` says that there is none.",
+        None,
+        label="column of times",
     )
-    value: Text | None = key("Column of values; found if there is one.", None)
+    value: Text | None = key("Column of values; found if there is one.", None, label="column of values")
 
 
 class SamplingSpec(Spec):
-    method: SamplingMethod | None = key("Follows from the record's spacing if left out.", None)
-    year_start_month: Count = key(
-        "10 gives water years from October, named for the year of their end.", 1, ge=1, le=12
+    method: SamplingMethod | None = key(
+        "Follows from the record's spacing if left out.", None, label="way of sampling"
     )
-    min_coverage: Number = key("A year with less of its time measured is left out.", 0.8, ge=0, le=1)
-    threshold: Number | None = key("Peaks lie above it; for minima, below.", None)
+    year_start_month: Count = key(
+        "10 gives water years from October, named for the year of their end.",
+        1,
+        ge=1,
+        le=12,
+        label="first month of the year",
+    )
+    min_coverage: Number = key(
+        "A year with less of its time measured is left out.",
+        0.8,
+        ge=0,
+        le=1,
+        label="least share of a year measured",
+    )
+    threshold: Number | None = key(
+        "Peaks lie above it; for minima, below.", None, label="threshold of the peaks"
+    )
     separation_d: Number = key(
         "Exceedances further apart are separate peaks; 0 keeps them all.",
         7,
@@ -71,85 +92,6 @@ class SamplingSpec(Spec):
         return self
 
 
-class PeriodSpec(Spec):
-    first_year: Count = key("Its first year.")
-    last_year: Count = key("Its last year.")
-    threshold: Number = key("A flood above this would have been noticed, in the record's unit.")
-    exceedances: Count = key("Floods known only to have passed it, beside those listed.", 0, ge=0)
-
-    @model_validator(mode="after")
-    def _rises(self) -> Self:
-        if self.last_year < self.first_year:
-            raise Invalid(f"lies before {self.first_year}", "Give the earlier year first.", "last_year")
-        return self
-
-
-class FloodSpec(Spec):
-    year: Count = key("Its year, counted as the record's are.")
-    value: Number | None = key("Its peak, in the record's unit.", None)
-    lower: Number | None = key("The least that it was, instead of a value.", None)
-    upper: Number | None = key("The most that it was, instead of a value.", None)
-
-    @model_validator(mode="after")
-    def _value_or_bounds(self) -> Self:
-        if (self.value is None) == (self.lower is None and self.upper is None):
-            raise Invalid("a flood needs a value or bounds", "Give value, or else lower, upper or both.")
-        if self.lower is not None and self.upper is not None and self.upper < self.lower:
-            raise Invalid(f"lies under the lower bound of the flood of {self.year}", "Swap them.", "upper")
-        return self
-
-
-class HistorySpec(Spec):
-    periods: Annotated[list[PeriodSpec], OneOrMore] = key(
-        "Times without a gauge, in which large floods would have been noticed.", []
-    )
-    floods: Annotated[list[FloodSpec], OneOrMore] = key("Floods that the record does not hold.", [])
-
-    @model_validator(mode="after")
-    def _apart(self) -> Self:
-        for earlier, later in pairwise(sorted(self.periods, key=lambda period: period.first_year)):
-            if later.first_year <= earlier.last_year:
-                shared = f"{later.first_year} to {min(earlier.last_year, later.last_year)}"
-                raise Invalid(f"two periods overlap, in {shared}", "Give each year one threshold.", "periods")
-        return self
-
-
-class RegionalSkewSpec(Spec):
-    value: Number = key(
-        "Skew of the logarithms in the region.", ge=-2, le=2, label="regional skew", usual=Usual(-1.2, 1.2)
-    )
-    mse: Number = key(
-        "Its mean square error, the square of its standard error.",
-        gt=0,
-        label="mean square error of the regional skew",
-        usual=Usual(0.01, 1, too_low="Published ones lie from some 0.05 to 0.4."),
-    )
-
-
-class ShapePriorSpec(Spec):
-    mean: Number = key("Of the shape, positive for a heavy tail; or of the skew.", gt=-2, lt=3)
-    sd: Number = key("Its standard deviation.", gt=0)
-
-
-class CovariatesSpec(Spec):
-    location: Annotated[list[Text], OneOrMore] = key("Columns in which the location is linear.", [])
-    scale: Annotated[list[Text], OneOrMore] = key("Columns in which the scale's logarithm is linear.", [])
-    at: dict[Text, Number] = key("Values at which the levels hold; by default the columns' means.", {})
-
-    @property
-    def columns(self) -> list[str]:
-        return list(dict.fromkeys(self.location + self.scale))
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if not self.columns:
-            raise Invalid("names no column", "Give location, scale or both.")
-        for name in self.at:
-            if name not in self.columns:
-                raise Invalid("is not among the covariates", "List it under location or scale.", "at", name)
-        return self
-
-
 class AnalysisSpec(Spec):
     sampling: SamplingSpec = key("How the extremes are taken from the record.", {})
     extreme: Literal["high", "low"] = key("Maxima or minima.", "high")
@@ -158,6 +100,7 @@ class AnalysisSpec(Spec):
         "under ema or with a regional skew, log_pearson3.",
         None,
         min_length=1,
+        label="laws",
     )
     estimator: Literal["mle", "lmoments", "moments", "ema", "bayes"] = key(
         "Maximum likelihood, L-moments, moments, the expected moments of Bulletin 17C, or Bayes.", "mle"
@@ -167,11 +110,18 @@ class AnalysisSpec(Spec):
     )
     bootstrap_samples: Count = key("Refits of the bootstrap.", 1000, ge=100, le=1_000_000)
     posterior_samples: Count = key("Draws of the parameters under bayes.", 100_000, ge=1000, le=5_000_000)
-    return_periods: ReturnPeriods = key("In years.", [10, 100, 1000], min_length=1, max_length=200)
-    levels: Annotated[list[Number], OneOrMore] = key(
-        "Levels whose return periods are wanted, in the record's unit.", [], max_length=200
+    return_periods: ReturnPeriods = key(
+        "In years.", [10, 100, 1000], min_length=1, max_length=200, label="return periods in years"
     )
-    censor_below: Number | None = key("Maxima under this count only as being under it.", None)
+    levels: Annotated[list[Number], OneOrMore] = key(
+        "Levels whose return periods are wanted, in the record's unit.",
+        [],
+        max_length=200,
+        label="levels asked about",
+    )
+    censor_below: Number | None = key(
+        "Maxima under this count only as being under it.", None, label="level under which maxima are censored"
+    )
     low_outliers: Literal["mgbt", "none"] | None = key(
         "mgbt censors the low floods that the multiple Grubbs-Beck test finds; the default under ema.", None
     )
