@@ -4,7 +4,7 @@ Cell i holds an area, and face i, at its upper end, a velocity. Friction is impl
 velocity. A face takes its area and friction from the upwind cell, with limited slopes for second order.
 
 Above a Froude number of 1.5, uniform flow breaks into roll waves whose height depends on the grid alone. So
-in a torrent, gravity and friction are both raised against inertia until it is stable, which keeps its depth.
+in a torrent, gravity and friction are both raised against inertia until that number is 1. The depth stays.
 
 The grid is one record of arrays, so that the compiler knows them apart and uses the vector lanes.
 """
@@ -20,6 +20,8 @@ from relia_cli.hydrology.compiled import kernel
 MOST_CELLS = 4000
 DRY_M = 1e-5
 COURANT = 0.7
+LANES = 8
+"""Cells are worked on in multiples of this, since the few left over would take as long as the rest."""
 _WAVE_OVER_WATER = 1.4
 _HIGHEST_FROUDE = 1.0
 _FIXED = ("per_length", "per_gap", "fall", "slope", "per_n", "joining", "is_smooth")
@@ -153,7 +155,8 @@ def advance(grid: Any, step: float, inflow: float) -> None:
     """One step, after a `survey`. The water leaves at normal depth, or not at all if `end_slope` is 0."""
     count = grid.wet
     grid.flow[0], grid.next_flow[0], grid.velocity[0] = inflow, inflow, grid.velocity[1]
-    for i in range(count - 1):
+    # The face below the last cell is set next; it is taken along only to fill the lanes.
+    for i in range(count):
         _cross(grid, i, step)
     grid.next_velocity[count] = grid.ease[count - 1] * math.sqrt(grid.end_slope)
     grid.next_flow[count] = grid.next_velocity[count] * grid.area[count - 1]
@@ -163,4 +166,4 @@ def advance(grid: Any, step: float, inflow: float) -> None:
         grid.area[i] = max(grid.area[i] + gain, 0.0)
         grid.velocity[i + 1], grid.flow[i + 1] = grid.next_velocity[i + 1], flow
     if count < grid.size and grid.area[count - 2] > 0:
-        grid.wet = count + 1
+        grid.wet = min(count + LANES, grid.size)

@@ -7,7 +7,7 @@ import numpy as np
 
 from relia_cli.hydrology.breach.empirical import GRAVITY
 from relia_cli.hydrology.compiled import kernel
-from relia_cli.hydrology.valley.cells import COURANT, MOST_CELLS, advance, fill, survey
+from relia_cli.hydrology.valley.cells import COURANT, LANES, MOST_CELLS, advance, fill, survey
 
 LEAST_SLOPE = 4e-6
 _RUN_OUT_M, _GENTLE_SLOPE = 20_000.0, 1e-4
@@ -61,9 +61,9 @@ def lay_out(grid: Any, reaches: Any, stations: Any, fineness: float) -> None:
     # In a nearly level valley the end would hold the water back from much further away.
     grid.end_slope = max(slope, LEAST_SLOPE)
     left = max(_RUN_OUT_M * max(_GENTLE_SLOPE / grid.end_slope, 1.0), 3 * length)
-    while left > 0 and grid.size < MOST_CELLS:
+    while (left > 0 or grid.size % LANES) and grid.size < MOST_CELLS:
         _add_cell(grid, reaches[len(reaches) - 1], length, slope)
-        left, length = left - length, length * (1 + 6 / fineness)
+        left, length = left - length, length * (1 + 6 / fineness if left > length else 1.0)
 
 
 @_inner
@@ -72,7 +72,7 @@ def settle(grid: Any, layers: Any, inflow: float, steps: int) -> None:
 
     That leaves out inertia, so `steps` let the flow find its own shape.
     """
-    grid.flow[0], grid.velocity[0], grid.wet, area = inflow, 0.0, 3, 1.0
+    grid.flow[0], grid.velocity[0], grid.wet, area = inflow, 0.0, LANES, 1.0
     for i in range(grid.size):
         grid.flow[i + 1] = grid.flow[i] + grid.joining[i]
         grid.velocity[i + 1] = 0.0
