@@ -50,6 +50,8 @@ class Output:
     """What infinity stands for, where it is an answer and not a fault: "the project never pays back"."""
     label: str = ""
     """What a sentence calls it: "peak outflow"."""
+    has_mean: bool = True
+    """False where a mean over years would mislead, as for a payback time."""
 
 
 @dataclass(frozen=True)

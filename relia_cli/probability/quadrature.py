@@ -50,6 +50,7 @@ def _bounds(scores: FloatArray, values: FloatArray) -> FloatArray:
     return np.maximum(*_shares(scores[:, :-1], scores[:, 1:])) * np.abs(np.diff(values, axis=1))
 
 
+@np.errstate(invalid="ignore")
 def mean_over_score(integrand: Integrand, size: int, first: FloatArray = FIRST_SCORES) -> Means:
     """Each row halves its worst stretch until its error is under 1%, so a row depends on itself alone.
 
@@ -59,12 +60,13 @@ def mean_over_score(integrand: Integrand, size: int, first: FloatArray = FIRST_S
     scores = np.tile(first, (size, 1))
     values = integrand(np.repeat(rows, len(first)), scores.ravel()).reshape(size, len(first), -1)
     centres = values[:, np.argmin(np.abs(first))]
-    values = values - centres[:, None]
+    # A value that is infinite throughout, as a ratio to no cost, has that mean.
+    values = _from(centres[:, None], values)
     errors = _bounds(scores, values)
     means = Means(np.empty_like(centres), np.empty_like(centres), np.empty(size, dtype=bool))
     for split in range(_MOST_SPLITS + 1):
         scales = np.maximum(_integrals(scores, np.abs(values)).sum(axis=1), 1e-12 * np.abs(centres[rows]))
-        relative = errors / np.where(scales > 0, scales, 1)[:, None]
+        relative = np.nan_to_num(errors / np.where(scales > 0, scales, 1)[:, None], nan=0.0)
         is_open = relative.sum(axis=1).max(axis=1) > TOLERANCE
         beyond = ndtr(first[0]) * values[:, 0] + ndtr(-first[-1]) * values[:, -1]
         means.values[rows] = centres[rows] + _integrals(scores, values).sum(axis=1) + beyond
@@ -77,13 +79,17 @@ def mean_over_score(integrand: Integrand, size: int, first: FloatArray = FIRST_S
         middles = (scores[each, worst] + scores[each, worst + 1]) / 2
         before = _integrals(scores, values)[each, worst]
         scores = _inserted(scores, worst + 1, middles)
-        values = _inserted(values, worst + 1, integrand(rows, middles) - centres[rows])
+        values = _inserted(values, worst + 1, _from(centres[rows], integrand(rows, middles)))
         errors = _inserted(errors, worst + 1, before)
         parts, bounds = _integrals(scores, values), _bounds(scores, values)
         change = np.abs(parts[each, worst] + parts[each, worst + 1] - before)
         for half in (worst, worst + 1):
             errors[each, half] = np.minimum(bounds[each, half], change)
     return means
+
+
+def _from(centres: FloatArray, values: FloatArray) -> FloatArray:
+    return np.where(values == centres, 0.0, values - centres)
 
 
 def _inserted(table: FloatArray, places: NDArray[np.intp], items: FloatArray) -> FloatArray:

@@ -69,6 +69,8 @@ def _is_uncertain(value: Any) -> bool:
 
 
 def _keys(entry: Entry, spec: Spec) -> Iterator[Entry]:
+    # The type of a step, such as acb, says nothing that the step's keys do not.
+    is_section = entry.label and not (entry.key[0] == "steps" and len(entry.key) == 3)
     for name, field in type(spec).model_fields.items():
         yield replace(
             entry,
@@ -79,7 +81,7 @@ def _keys(entry: Entry, spec: Spec) -> Iterator[Entry]:
             usual=next((item for item in field.metadata if isinstance(item, Usual)), None),
             is_default=entry.is_default or name not in spec.model_fields_set,
             owner=spec,
-            sections=(*entry.sections, entry.label) if entry.label else entry.sections,
+            sections=(*entry.sections, entry.label) if is_section else entry.sections,
             has_own_label=field.title is not None,
         )
 
@@ -100,5 +102,6 @@ def _listed_item(entry: Entry, index: int, value: Any, labels: Labels) -> Entry:
     elif isinstance(period := getattr(value, "return_period", None), float):
         which = [f"{period:,g} years"]
     else:
-        which = [] if len(entry.value) == 1 else [f"{entry.label.removesuffix('s')} {index + 1}"]
+        is_plain = len(entry.value) == 1 or entry.key == ("steps",)
+        which = [] if is_plain else [f"{entry.label.removesuffix('s')} {index + 1}"]
     return replace(item, label="", items=(*entry.items, *which))

@@ -126,8 +126,7 @@ def _build_step(spec: StepSpec, scope: Scope, curve: Curve | None) -> Step:
     formulas = [*(spec.formulas or {}).values(), *(item.formula for item in scope.own_requirements)]
     read = {*(name for formula in formulas for name in formula.names), *(external.inputs if external else ())}
     uses = [name for name in scope.names if name in read or (name in scope.variables and name not in before)]
-    # What may be infinite, as a payback time, has no mean.
-    outputs = (output for output in model.outputs if not (spec.mean_over and output.infinite_when))
+    outputs = (output for output in model.outputs if output.has_mean or not spec.mean_over)
     names = {output.name: scope.prefix + output.name for output in outputs}
     return Step(model, names, spec.type, tuple(uses), spec.name or "", scope.context.labels(spec.name or ""))
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from relia_cli.display import Labels
+from relia_cli.display import Labels, capitalised
 from relia_cli.kinds.custom.analysis import Shown
 from relia_cli.kinds.custom.model.chain import Step
 from relia_cli.kinds.custom.model.mean import MeanOver
@@ -51,7 +51,13 @@ def account(shown: Shown, described: Findings | None, labels: Labels) -> Finding
         return Findings(method=method, limits=found.limits)
     when = "" if shown.event_name == "nominal" else f" This is the design event ({shown.event_name})."
     figures = [replace(item, caption=(item.caption or f"{item.title}.") + when) for item in found.figures]
-    return as_part(replace(found, figures=figures), step)
+    event = "the nominal event" if shown.event_name == "nominal" else f"the design event ({shown.event_name})"
+    lead = capitalised(", ".join(filter(None, (step.label, f"in {event}"))))
+    summary = [
+        Sentence(f"{lead}: {item.text[:1].lower()}{item.text[1:]}") if isinstance(item, Sentence) else item
+        for item in found.summary
+    ]
+    return as_part(replace(found, summary=summary, figures=figures), step)
 
 
 def as_part(part: Findings, step: Step) -> Findings:

@@ -146,6 +146,9 @@ def _format(drawn: Any, axis: Axis, ticks: int) -> None:
         elif highest < 200 * lowest:
             drawn.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
         drawn.set_minor_formatter(ticker.NullFormatter())
+    if axis.label == "year":
+        drawn.set_major_formatter(ticker.FormatStrFormatter("%g"))
+        return
     drawn.set_major_formatter(
         ticker.FuncFormatter(
             lambda value, _: number(

@@ -55,7 +55,11 @@ class AcbModel:
                     f"benefit-cost ratio{whose}",
                 ),
                 Output(
-                    f"{prefix}payback_years", "years", "the project never pays back", f"payback time{whose}"
+                    f"{prefix}payback_years",
+                    "years",
+                    "the project never pays back",
+                    f"payback time{whose}",
+                    has_mean=False,
                 ),
                 Output(f"{prefix}avoided_damage", money, label=f"annual damage avoided by {title}"),
                 Output(f"{prefix}annual_damage_project", money, label=f"annual damage with {title}"),
