@@ -75,6 +75,10 @@ def test_codes_and_signs_are_bounds():
     assert "bounds_as_values" in doubted(solve(LIKELIHOOD, data=signed, estimator="lmoments"))
 
 
+def test_a_lower_bound_is_no_low_outlier():
+    assert results(yearly([*PEAKS, ">50"], estimator="ema"))["low_outliers"]["count"] == 0
+
+
 def test_the_likelihood_of_a_history_is_maximised():
     floods = [{"year": 1897, "lower": 22000, "upper": 28000}, {"year": 1919, "value": 21000}]
     history = {"periods": [PERIOD | {"exceedances": 2}], "floods": floods}

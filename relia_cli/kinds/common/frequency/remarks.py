@@ -190,7 +190,7 @@ def _of_length(analysis: Analysis) -> Iterator[_Remark]:
         "record. Its interval assumes that the law is right."
     )
     if years < _SHORT_RECORD:
-        text = f"A record of {number(years, digits=3)} years is short: it is too few to test a law."
+        text = f"A record of {number(years, digits=3)} years is too short to test a law."
         yield Doubt("short_record", f"{text} {beyond}" if is_far else text), is_far
     elif is_far:
         yield Doubt("short_record", beyond), False

@@ -143,7 +143,7 @@ def _low_floods(spec: AnalysisSpec, record: Record, laws: list[str]) -> LowFlood
     is_decided = spec.low_outliers or spec.tests_low_outliers or spec.censor_below is not None
     if is_decided or spec.is_over_threshold or spec.sign < 0 or sample.values.min() < 0:
         return None
-    found = multiple_grubbs_beck(sample.values)
+    found = multiple_grubbs_beck(record.testable_values)
     if found.threshold is None:
         return None
     effects = [LowFloods(found, spec.laws[0], periods[0], 0.0)]

@@ -80,7 +80,7 @@ def _without_low_outliers(record: Record) -> Record:
             "If that is a code for a gap, list it under missing. For levels, use mle and censor_below.",
             key=("low_outliers",),
         )
-    found = multiple_grubbs_beck(record.sample.values)
+    found = multiple_grubbs_beck(record.testable_values)
     return replace(record, sample=replace(record.sample, censor_below=found.threshold), low_outliers=found)
 
 

@@ -47,6 +47,13 @@ class Record:
     covariates_at: dict[str, float] = field(default_factory=dict)
 
     @property
+    def testable_values(self) -> FloatArray:
+        """For the test of low outliers. A flood that was at least so high is not known to be low."""
+        values = self.sample.values
+        is_capped = np.isfinite(self.sample.uncut_years.upper[: len(values)])
+        return values[is_capped] if is_capped.sum() >= FEWEST_EXTREMES else values
+
+    @property
     def all_years(self) -> NDArray[np.int64]:
         return self.history_years if self.years is None else np.concatenate([self.years, self.history_years])
 
