@@ -102,6 +102,22 @@ def test_counting_only_lives_gives_the_losses_of_the_full_routing():
     assert np.mean(losses["life_loss"] == runs.outputs["life_loss"]) > 0.98
 
 
+@pytest.mark.parametrize(
+    ("trigger", "words"), [(13, "the wave reaches town 55 min later"), (14.4, "0.4 m under")]
+)
+def test_a_chain_tells_what_becomes_of_the_dam_and_shows_its_wave(trigger, words):
+    step = {name: DAM[name] for name in ("dam", "reservoir", "simulation")} | {"downstream": [TOWN]}
+    result = solve(
+        {
+            "kind": "custom",
+            "steps": [{"breach": step | {"breach": DAM["breach"] | {"trigger_level_m": trigger}}}],
+        }
+    )
+    assert words in str(result.summary) and [figure.name for figure in result.figures] == [
+        "breach_downstream"
+    ]
+
+
 def test_a_farm_dam_runs_at_the_defaults_and_no_sample_depends_on_the_others():
     farm = {"dam__height_m": 4, "reservoir__volume_hm3": 0.015, "breach": {"regression": "froehlich_2008"}}
     road = TOWN | {

@@ -5,13 +5,12 @@ from relia_cli.engine.workers import Resources
 from relia_cli.hydrology.breach.empirical import PEAKS
 from relia_cli.kinds import Solve
 from relia_cli.kinds.breach import presentation
-from relia_cli.kinds.breach.analysis import BreachResults, analyse
-from relia_cli.kinds.breach.analysis.hydrographs import trace
-from relia_cli.kinds.breach.analysis.valley import follow
+from relia_cli.kinds.breach.analysis import BreachResults, analyse, analyse_event
 from relia_cli.kinds.breach.build import build_model
 from relia_cli.kinds.breach.build.failures import Records
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.model.faults import input_faults
+from relia_cli.kinds.breach.presentation.step import present_step
 from relia_cli.kinds.breach.spec import BreachStudy
 from relia_cli.model import Samples
 from relia_cli.questions.inquiry import Inquiry
@@ -36,9 +35,7 @@ def prepare(study: BreachStudy, context: Context) -> Solve:
 
 
 def describe_step(model: Guarded[BreachModel], event: Samples, labels: Labels) -> Findings:
-    own = model.model
-    wave = follow(own, {"shown": event}, None, is_drawn=True)
-    return presentation.present_step(own.spec, trace(own, event), wave)
+    return present_step(model.model.spec, analyse_event(model.model, event))
 
 
 def _solve(

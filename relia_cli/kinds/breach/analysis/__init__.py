@@ -15,6 +15,7 @@ from relia_cli.kinds.breach.analysis.valley import Wave, follow
 from relia_cli.kinds.breach.build.failures import Records
 from relia_cli.kinds.breach.model import BreachModel
 from relia_cli.kinds.breach.spec import BreachStudy
+from relia_cli.model import Samples
 from relia_cli.questions.answers import Answers
 from relia_cli.typed import internal, optional
 
@@ -42,6 +43,21 @@ class BreachResults:
     nominal: dict[str, float] = internal()
     spread: Spread | None = internal()
     hydrographs: Hydrographs | None = internal()
+
+
+@dataclass(frozen=True)
+class Event:
+    """One sample in full, for a chain to show."""
+
+    outputs: dict[str, float]
+    """Those of the dam."""
+    hydrographs: Hydrographs
+    wave: Wave | None
+
+
+def analyse_event(model: BreachModel, event: Samples) -> Event:
+    outputs = Samples(1, model.only(()).evaluate(event)).row(0)
+    return Event(outputs, trace(model, event), follow(model, {"shown": event}, None, is_drawn=True))
 
 
 def analyse(

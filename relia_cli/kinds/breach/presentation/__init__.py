@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 from relia_cli.kinds.breach.analysis import BreachResults
-from relia_cli.kinds.breach.analysis.hydrographs import Hydrographs
-from relia_cli.kinds.breach.analysis.valley import Wave
 from relia_cli.kinds.breach.presentation import (
     classes,
     equations,
@@ -14,7 +12,7 @@ from relia_cli.kinds.breach.presentation import (
     peak,
     valley,
 )
-from relia_cli.kinds.breach.spec import BreachModelSpec, BreachStudy
+from relia_cli.kinds.breach.spec import BreachStudy
 from relia_cli.result import Findings
 from relia_cli.typed import keys_of
 
@@ -55,12 +53,4 @@ def _background(study: BreachStudy, found: BreachResults) -> Findings:
         findings.extend(equations.present_fits(found.database, study.database))
     if found.hindcast:
         findings.extend(hindcast.present(found.hindcast))
-    return findings
-
-
-def present_step(spec: BreachModelSpec, traced: Hydrographs, wave: Wave | None) -> Findings:
-    findings = method.describe(spec)
-    findings.extend(hydrographs.present(traced, None))
-    if wave:
-        findings.extend(replace(valley.present(wave), summary=[]))
     return findings

@@ -23,7 +23,7 @@ def present(wave: Wave, is_certain: bool = False) -> Findings:
     case = _CASES.get(wave.event) or f"in the design event of {wave.event}"
     named = places if len(places) <= _MOST_IN_A_SENTENCE else [places[0], places[-1]]
     if arrivals := _listed(
-        named, lambda at: at.arrival_h is not None and f"{at.label} in {_time(at.arrival_h)}"
+        named, lambda at: at.arrival_h is not None and f"{at.label} in {time_text(at.arrival_h)}"
     ):
         found.say(f"{capitalised(case)}, the wave reaches {arrivals} from the start of the breach.")
     else:
@@ -32,17 +32,18 @@ def present(wave: Wave, is_certain: bool = False) -> Findings:
     found.say(f"The water's greatest depth is {depths}.")
     if wave.life_loss_interval and wave.is_breached:
         lost = sum(place.loss.life_loss for place in places if place.loss)
-        lower, upper = (_lives(end or 0) for end in wave.life_loss_interval)
+        lower, upper = (lives_text(end or 0) for end in wave.life_loss_interval)
         found.say(
-            f"The loss of life is {_lives(lost)}, in a range of {lower} to {upper}: an order of magnitude."
+            f"The loss of life is {lives_text(lost)}, in a range of {lower} to {upper}: an order of "
+            "magnitude."
         )
     found.summary += [grid for grid in (_sampled(places), _losses(places)) if grid.rows]
     found.doubts += [
         Doubt(
             "edge_of_class",
             f"A wave 2% stronger and sooner would put {at.label} in another of Graham's classes, with "
-            f"{_lives(at.loss.across_edge)} lives lost for {_lives(at.loss.life_loss)}. Give manning_n or "
-            "the warning a distribution, so that both classes count.",
+            f"{lives_text(at.loss.across_edge)} lives lost for {lives_text(at.loss.life_loss)}. Give "
+            "manning_n or the warning a distribution, so that both classes count.",
         )
         for at in places
         if at.loss and at.loss.across_edge and is_certain
@@ -57,19 +58,19 @@ def _listed(places: Sequence[Place], words: Callable[[Place], str | bool]) -> st
     return f"{', '.join(earlier)} and {last}" if earlier else last
 
 
-def _time(hours: float | None) -> str:
+def time_text(hours: float | None) -> str:
     if hours is None:
         return "none"
     return number(60 * hours, "min", 2) if hours < _LONGEST_IN_MINUTES_H else number(hours, "h", 2)
 
 
-def _lives(count: float) -> str:
+def lives_text(count: float) -> str:
     return number(round(count, 2), digits=2)
 
 
 def _sampled(places: Sequence[Place]) -> Grid:
     rows = [
-        [at.label, " to ".join(map(_time, at.sampled[0])), span(at.sampled[1], "m", 3)]
+        [at.label, " to ".join(map(time_text, at.sampled[0])), span(at.sampled[1], "m", 3)]
         for at in places
         if at.sampled
     ]
@@ -78,12 +79,12 @@ def _sampled(places: Sequence[Place]) -> Grid:
 
 def _losses(places: Sequence[Place]) -> Grid:
     def cells(loss: Loss) -> list[str]:
-        ends = " to ".join(_lives(end or 0) for end in loss.life_loss_interval)
+        ends = " to ".join(lives_text(end or 0) for end in loss.life_loss_interval)
         return [
             number(round(loss.people)),
-            _time(loss.warning_h),
+            time_text(loss.warning_h),
             loss.severity,
-            _lives(loss.life_loss),
+            lives_text(loss.life_loss),
             ends,
         ]
 
