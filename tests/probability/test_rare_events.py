@@ -78,6 +78,16 @@ def test_failure_that_no_slope_leads_to_is_found(name):
     assert results(HIDDEN[name].study())["reliability"]["auto"]["pf"] == approx(HIDDEN[name].pf, rel=0.2)
 
 
+def test_return_levels_that_lie_deep_in_a_hidden_region():
+    steps = [{"formulas": {"y": f"({terms('x{}', 1, 9)}) / 3 + where(x10 > 4.3, 20, 0)"}}]
+    study = {"kind": "custom", "variables": {f"x{index}": U for index in range(1, 11)}, "steps": steps}
+    asked = {"return_periods": [100, 1e6, 1e8], "levels": [23], "max_calls": 100_000}
+    found = results(study, exceedance=asked)["exceedance"]["auto"]
+    exact = stats.norm.isf([0.01, 1e-6 / Q(4.3), 1e-8 / Q(4.3)]) + np.array([0, 20, 20])
+    assert [row["level"] for row in found["return_levels"]] == approx(exact, abs=0.12)
+    assert found["levels"][0]["probability"] == approx(Q(4.3) * Q(3), rel=0.2)
+
+
 def test_the_far_end_of_a_correlated_variable_is_probed():
     problem = Problem(f"{SMOOTH} - where(x12 > 4.3, 20, 0)", [U] * 12, Q(5) + Q(4.3))
     found = results(problem.study(), correlations=[["x11", "x12", 0.7]])["reliability"]["auto"]

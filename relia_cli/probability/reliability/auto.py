@@ -45,13 +45,24 @@ def auto(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estima
             return _chosen(monte_carlo(limit, goal, rng, tally), "monte_carlo", reason)
         if limit.calls_left > 20 * POPULATION:
             with suppress(NoAnswerError):
-                return _chosen(subset.subset(limit, goal, rng), "subset", reason)
+                return _chosen(list(map(_beside, subset.subset(limit, goal, rng), found)), "subset", reason)
     centres = found[0].details["centres"]
     reason = (
         f"failure is rare, and the exploration found {centres} "
         f"centre{'s' * (centres != 1)} of failure to sample around"
     )
     return _chosen([_or_bounded(estimate, found, tally, limit) for estimate in found], "importance", reason)
+
+
+def _beside(descended: Estimate, mixed: Estimate) -> Estimate:
+    """Chains follow the slope, and may leave out a region that the unsettled mixture did sample."""
+    if descended.interval and mixed.interval:
+        is_short = descended.interval[1] < mixed.interval[0]
+    else:
+        own, other = descended.threshold_interval, mixed.threshold_interval
+        is_short = bool(own and other and own[0] > other[1])
+    text = "its exploration saw more failure than its chains have reached; raise max_calls for Monte Carlo"
+    return descended.doubting("missed_region", text) if is_short and not descended.doubts else descended
 
 
 def _or_bounded(estimate: Estimate, curve: list[Estimate], tally: Tally, limit: LimitState) -> Estimate:

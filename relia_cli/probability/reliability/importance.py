@@ -14,7 +14,7 @@ from relia_cli.model import FloatArray
 from relia_cli.probability.reliability.curve import WeightedSample, more_samples
 from relia_cli.probability.reliability.exploration import Exploration, Rung, explore, first_population
 from relia_cli.probability.reliability.mixture import Gaussian, Mixture, effective_size
-from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState
+from relia_cli.probability.reliability.problem import UNDEFINED, Estimate, Goal, LimitState
 
 _ADAPTATION_SIZE = 700
 _MOST_ADAPTATIONS = 6
@@ -23,6 +23,7 @@ _FEWEST_SAMPLES = 2_000
 _PATIENCE = 10_000
 """The samples spent on looking for values that no run has had."""
 _MOST_RESTARTS = 2
+_FURTHER_RATIO = 8
 _LARGEST_SHARE = 0.03
 _CHUNK = 50_000
 
@@ -34,6 +35,8 @@ def importance(
 ) -> list[Estimate]:
     explored = explored or explore(limit, goal, first_population(limit, rng), rng)
     explored, batches = adapt(limit, explored, rng)
+    while batches and (rung := _further_rung(explored.rungs[0], batches[-1], goal)):
+        explored, batches = adapt(limit, replace(explored, rungs=[rung, *explored.rungs]), rng)
     for restart in range(_MOST_RESTARTS + 1):
         may_give_up = restart < _MOST_RESTARTS and bool(explored.rungs)
         sample, batch = _sample(limit, goal, proposal_of(explored), rng, may_give_up)
@@ -47,6 +50,18 @@ def importance(
         for estimate, rough in zip(sample.estimates(goal), explored.rough_estimates(goal), strict=True)
     ]
     return [replace(estimate, details={"centres": regions}) for estimate in found]
+
+
+def _further_rung(rarest: Rung, batch: _Batch, goal: Goal) -> Rung | None:
+    """A region that the descent missed makes its thresholds too common, so the quantiles lie further on."""
+    proposal, points, values = batch
+    if not (goal.probabilities and len(values)):
+        return None
+    sample = WeightedSample.of(values, np.exp(-proposal.log_ratio(points)) / len(values), len(values))
+    chance, wanted = sample.probability(rarest.threshold), min(goal.probabilities)
+    threshold = sample.threshold_for(max(wanted, chance / _FURTHER_RATIO))
+    is_further = chance > _FURTHER_RATIO * wanted and sample.probability(threshold) < chance / 2
+    return replace(rarest, threshold=threshold) if is_further and threshold > UNDEFINED else None
 
 
 def _judged(

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from relia_cli.model import FloatArray
-from relia_cli.probability.reliability.design_point import search
+from relia_cli.probability.reliability.design_point import search, tangent_at
 from relia_cli.probability.reliability.mixture import Gaussian, Mixture
 from relia_cli.probability.reliability.probes import corner, edges, far_ends
 from relia_cli.probability.reliability.problem import HUGE, LimitState, OutOfCallsError
@@ -23,6 +23,8 @@ _EXPLAINED = 0.97
 _STRAY = 0.5
 _NEAR_FAILURE = 0.8
 _MOST_STRAY_REGIONS = 4
+_NEAR_MISSES = 2
+_LONGEST_PUSH = 7.0
 _MOST_IDLE_SEARCHES = 4
 
 
@@ -40,7 +42,8 @@ def anchors(
     """
     regions, dimension = _Regions(limit, threshold), limit.dimension
     with suppress(OutOfCallsError), limit.at_most(min(limit.calls_left // 3, 100_000)):
-        regions.probe(np.zeros(dimension), chance)
+        for near_miss in regions.probe(np.zeros(dimension), chance):
+            regions.push(near_miss)
         failing = np.concatenate([failing, wide.points[wide.values <= threshold]])
         regions.explain(failing, limit.calls + min(800 + 20 * dimension + 4 * dimension**2, 20_000))
         if regions.centres and dimension > 1:
@@ -72,10 +75,23 @@ class _Regions:
         reach = nearest + max(_RELEVANT_DISTANCE, 3.5 - nearest)
         return [centre for centre in self.centres if np.linalg.norm(centre) < reach]
 
-    def probe(self, base: FloatArray, chance: float) -> None:
+    def probe(self, base: FloatArray, chance: float) -> list[FloatArray]:
+        """Explains the far ends that fail, and gives the few that come nearest to failing."""
         points = far_ends(self.limit, base, chance)
-        failing = points[self.limit(points) <= self.threshold]
-        self.explain(edges(self.limit, self.threshold, base, failing), math.inf)
+        values = self.limit(points)
+        self.explain(edges(self.limit, self.threshold, base, points[values <= self.threshold]), math.inf)
+        return [points[row] for row in np.argsort(values, kind="stable") if values[row] > self.threshold][
+            :_NEAR_MISSES
+        ]
+
+    def push(self, point: FloatArray) -> None:
+        """From a far end downhill into failure: a gate that sticks may need only a moderate load."""
+        margin = self.limit.at(point) - self.threshold
+        tangent = tangent_at(self.limit, self.threshold, point, margin, 0.01, central=False)
+        if tangent and margin < _LONGEST_PUSH * tangent.slope:
+            pushed = point + (1.2 * margin / tangent.slope + 0.1) * tangent.alpha
+            if self.limit.at(pushed) <= self.threshold:
+                self.explain(pushed[None, :], math.inf)
 
     def explain(self, failing: FloatArray, last_call: float) -> None:
         """Find a centre for the nearest failing point that no tangent plane accounts for, and repeat."""

@@ -139,10 +139,10 @@ def subset(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Esti
                 _LARGEST_POPULATION_VALUES / limit.dimension,
             )
         )
-    return with_missed_regions(limit, [bounded(item, sample) for item in sample.estimates(goal)], rng)
+    return with_missed_regions(limit, [_bounded(item, sample) for item in sample.estimates(goal)], rng)
 
 
-def bounded(estimate: Estimate, sample: WeightedSample) -> Estimate:
+def _bounded(estimate: Estimate, sample: WeightedSample) -> Estimate:
     """Failure that a descent did not reach is less likely than its deepest draws."""
     if estimate.pf:
         return estimate

@@ -69,7 +69,7 @@ def verdict(line: Line, curve: Sequence[ReturnLevel]) -> Verdict:
     if not over and len(answered) < len(points):
         point, allowed = next(pair for pair in points if not pair[0].converged)
         return Verdict(None, nearest=point, allowed=allowed, is_close=False)
-    nearest, allowed = max(answered, key=lambda pair: _ends(pair[0])[1] / pair[1])
+    nearest, allowed = max(reversed(answered), key=lambda pair: _ends(pair[0])[1] / pair[1])
     if over:
         is_close = all(_ends(point)[0] <= allowed for point, allowed in over)
     else:

@@ -1,35 +1,29 @@
 """The tables, figures and sentences of an exceedance curve."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from relia_cli.display import capitalised, digits_to_tell, number
 from relia_cli.doubts import Doubt
-from relia_cli.figures import Axis, Figure, Layer, Mark
-from relia_cli.questions.exceedance.analysis.results import Exceedance, Level, ReturnLevel
-from relia_cli.questions.exceedance.presentation import losses
+from relia_cli.figures import Axis
+from relia_cli.questions.exceedance.analysis.results import Exceedance, Level
+from relia_cli.questions.exceedance.presentation import curves, losses
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
 from relia_cli.questions.learnt import Learnt
 from relia_cli.questions.learnt_figures import draw_chance, draw_level, draw_runs, learning_explained
 from relia_cli.questions.question import Subject
-from relia_cli.questions.rare_events import most_trusted
 from relia_cli.questions.wording import certainty, method_label, methods_explained, one_in, tell, years
-from relia_cli.result import Findings, Grid, Table
-from relia_cli.typed import keys_of
-
-_SHOWN_VARIABLES = 8
+from relia_cli.result import Findings
 
 
 def present(found: Exceedance, spec: ExceedanceSpec, subject: Subject, confidence: float) -> Findings:
     findings = Findings(results={"exceedance": found})
-    curves = found.methods.values()
-    digits = digits_to_tell((point.level for curve in curves for point in curve.return_levels), 3)
+    digits = digits_to_tell(
+        (point.level for curve in found.methods.values() for point in curve.return_levels), 3
+    )
     losses.state(findings, found, subject, confidence)
     _state(findings, found, subject, confidence, digits)
     _judge(findings, found, spec)
-    _grids(findings, found, spec, subject, digits)
-    _events(findings, found, subject)
-    _tabulate(findings, found, subject)
+    curves.show(findings, found, subject, confidence, digits)
     losses.draw(findings, found, spec, subject)
     findings.method.append(
         "Exceedance: the return period is one over the annual probability of exceeding a level. "
@@ -56,6 +50,10 @@ def _learning(findings: Findings, learnt: Learnt, output: str, subject: Subject)
 
 def _state(findings: Findings, found: Exceedance, subject: Subject, confidence: float, digits: int) -> None:
     if not (found.best and found.best_method):
+        findings.say(
+            f"No method could give the whole curve of the {subject.labels(found.output)}. "
+            "Its tables hold the best estimates so far; do not design with those."
+        )
         return
     output, unit, best = subject.labels(found.output), subject.unit(found.output), found.best_method
     if rarest := max(found.best.return_levels, key=lambda point: point.return_period, default=None):
@@ -68,7 +66,7 @@ def _state(findings: Findings, found: Exceedance, subject: Subject, confidence: 
             _chance_of(max(found.best.levels, key=lambda point: point.level), output, unit, best, confidence)
         )
     findings.headlines += [
-        f"exceedance.{best}.return_levels[return_period={point.return_period:g}].level"
+        f"exceedance.{best}.return_levels[return_period={point.return_period:.12g}].level"
         for point in found.best.return_levels
     ]
     findings.headlines += [
@@ -117,97 +115,3 @@ def _judge(findings: Findings, found: Exceedance, spec: ExceedanceSpec) -> None:
         )
         for (first, second), where in found.disagreeing.items()
     ]
-
-
-def _grids(
-    findings: Findings, found: Exceedance, spec: ExceedanceSpec, subject: Subject, digits: int
-) -> None:
-    def grid(title: str, asked: Sequence[float], answers: Mapping[str, list[str]]) -> None:
-        rows = [
-            [method_label(method), *answers[method], f"{curve.calls:,}"]
-            for method, curve in found.methods.items()
-        ]
-        header = ["method", *(number(value, digits=6) for value in asked), "model runs"]
-        findings.summary += [Grid(title, header, rows)] if asked else []
-
-    def cell(value: float | None, point: Level | ReturnLevel) -> str:
-        if not point.converged:
-            return "no answer"
-        return "not reached" if value is None else number(value, digits=digits)
-
-    output, curves = subject.labels.with_unit(found.output, subject.unit(found.output)), found.methods.items()
-    levels = {
-        str(name): [cell(point.level, point) for point in curve.return_levels] for name, curve in curves
-    }
-    periods = {
-        str(name): [cell(point.return_period, point) for point in curve.levels] for name, curve in curves
-    }
-    grid(f"{capitalised(output)} by return period in years", spec.periods, levels)
-    grid(f"Return period in years by {output}", spec.levels, periods)
-
-
-def _events(findings: Findings, found: Exceedance, subject: Subject) -> None:
-    points = found.best.return_levels if found.best else []
-    rarest = max(points, key=lambda point: point.return_period, default=None)
-    if not (rarest and rarest.event):
-        return
-    events = {
-        method_label(method): point.event
-        for method, curve in found.methods.items()
-        for point in curve.return_levels
-        if point.return_period == rarest.return_period and point.event
-    }
-    rows = [
-        [subject.labels.with_unit(name), *(number(event[name], digits=3) for event in events.values())]
-        for name in list(rarest.event)[:_SHOWN_VARIABLES]
-    ]
-    title = f"The most likely event behind the {years(rarest.return_period)}-year level"
-    findings.summary.append(Grid(title, ["variable", *events], rows))
-
-
-def _tabulate(findings: Findings, found: Exceedance, subject: Subject) -> None:
-    output, unit, layers = subject.labels(found.output), subject.unit(found.output), list[Layer]()
-    tables: dict[str, Mapping[str, Sequence[Level | ReturnLevel]]] = {
-        "return_levels": {method: curve.return_levels for method, curve in found.methods.items()},
-        "return_periods": {method: curve.levels for method, curve in found.methods.items()},
-    }
-    for name, points in tables.items():
-        in_unit = ("level", "interval_lower", "interval_upper") if name == "return_levels" else ("level",)
-        findings.tables[name] = Table.from_rows(
-            (
-                {"method": method} | keys_of(point) | {"event": point.event or {}}
-                for method in points
-                for point in points[method]
-            ),
-            dict.fromkeys(in_unit, unit) | {"return_period": "years"},
-        )
-        layers += _layers(name, points)
-    if layers:
-        axes = Axis("return period", "years", "log"), Axis(output, unit)
-        findings.figures.append(Figure("return_levels", f"Return levels of {output}", *axes, tuple(layers)))
-
-
-def _layers(table: str, points: Mapping[str, Sequence[Level | ReturnLevel]]) -> list[Layer]:
-    answered = [
-        method
-        for method, own in points.items()
-        if any(point.level is not None and point.return_period for point in own)
-    ]
-    if not (best := most_trusted(answered)):
-        return []
-    mark: Mark = "line" if table == "return_levels" and len(points[best]) > 1 else "points"
-    marks = [
-        Layer(mark, table, "return_period", "level", method_label(method), where={"method": method})
-        for method in answered
-    ]
-    band = Layer(
-        "band",
-        table,
-        "return_period",
-        "",
-        method_label(best),
-        "interval_lower",
-        "interval_upper",
-        where={"method": best},
-    )
-    return [band, *marks] if table == "return_levels" else marks

@@ -34,7 +34,7 @@ def state(findings: Findings, found: Exceedance, subject: Subject, confidence: f
 def _mean(findings: Findings, found: Exceedance, output: str, unit: str, confidence: float) -> None:
     means = found.means
     for method, item in means.items():
-        tell(findings, f"the mean {output} by {method_label(method)}", item.any_loss)
+        tell(findings, f"the mean of {output} by {method_label(method)}", item.any_loss)
         if item.any_loss.failure:
             findings.failures.append(
                 f"exceedance: {method_label(method)} has no mean: {item.any_loss.failure}."
@@ -57,7 +57,7 @@ def _mean(findings: Findings, found: Exceedance, output: str, unit: str, confide
         findings.say(f"No run had any {output}, so its yearly mean is put at 0.")
         return
     findings.say(
-        f"The mean {output} is {number(means[best].mean, unit, 3)} a year "
+        f"The mean of {output} is {number(means[best].mean, unit, 3)} a year "
         f"({method_label(best)}, {certainty(means[best].mean_interval, confidence, unit)})."
     )
 
@@ -68,12 +68,12 @@ def _verdict(findings: Findings, verdict: Verdict, output: str, unit: str) -> No
     allowed = f"where the limit allows {number(verdict.allowed, unit, 3)}"
     if verdict.within_limit:
         nearest = f" It comes nearest at {odds}, with {level} {allowed}." if point.level else ""
-        findings.say(f"The {output} stays under the limit.{nearest}")
+        findings.say(f"The curve of {output} stays under the limit.{nearest}")
     else:
-        findings.say(f"The {output} is over the limit: at {odds} it reaches {level}, {allowed}.")
+        findings.say(f"The curve of {output} is over the limit: at {odds} it reaches {level}, {allowed}.")
     if verdict.is_close:
         text = (
-            f"The curve of the {output} lies so near the limit that it may be on either side. "
+            f"The curve of {output} lies so near the limit that it may be on either side. "
             "Ask for the levels where they meet, with a lower target_cov."
         )
         findings.doubts.append(Doubt("near_limit", text))

@@ -70,9 +70,8 @@ class System:
         has_field = any(variable.is_seed for variable in self.experiment.joint.random.values())
         samples = not all(METHODS[method].is_approximation for method in self.spec.methods)
         sampler = "active" if any(map(self._learns, self.spec.methods)) else "auto"
-        methods = ["form"] * (not has_field and not self.spec.given and sampler == "auto") + [
-            sampler
-        ] * samples
+        has_planes = sampler == "auto" and not (has_field or self.spec.given)
+        methods = ["form"] * has_planes + [sampler] * samples
         runs = {method: self._mode(method, name) for method in methods}
         plane, sampled = (runs[method].estimate if method in runs else None for method in ("form", sampler))
         is_plane = plane is not None and _stands(plane, sampled)
