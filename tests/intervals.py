@@ -14,7 +14,10 @@ def estimates_outside_their_intervals(node, path="results"):
         found += estimates_outside_their_intervals(item, f"{path}.{name}")
         if str(name).endswith("interval"):
             own = name.removesuffix("_interval")
-            own = next(filter(node.__contains__, _ESTIMATES), None) if name == "interval" else own
+            if name == "interval":
+                # In a fit's `levels` the level is asked, and its period is estimated.
+                is_of_period = ".fits." in path and ".levels." in path
+                own = "return_period" if is_of_period else next(filter(node.__contains__, _ESTIMATES), None)
             found += [f"{path}.{own}"] * _is_outside(node.get(own), item)
     return found
 

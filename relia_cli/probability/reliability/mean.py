@@ -32,6 +32,7 @@ _FRUITLESS_SAMPLES = 100_000
 _CHUNK = 50_000
 _LARGEST_SHARE = 0.03
 _FAR_TAIL = 1e-6
+_FAR_SHARE = 0.02
 _ROUNDING = 1e-9
 
 
@@ -117,7 +118,9 @@ def _judged(sample: WeightedSample, limit: LimitState, goal: Goal) -> Mean:
     if _shortfall(parts, sample.count, goal) > 1:
         failure = f"it had not settled at max_calls, with a cov of {cov:.2g}; raise max_calls or target_cov"
         any_loss = replace(any_loss, failure=failure)
-    if (far := parts[np.cumsum(sample.weights) < _FAR_TAIL * any_loss.pf].sum() / value) > 0.02:
+    rarest = (sample.values > UNDEFINED) & (np.cumsum(sample.weights) < _FAR_TAIL * any_loss.pf)
+    excess = sample.threshold_for(_FAR_TAIL * any_loss.pf) - sample.values[rarest]
+    if (far := float(excess @ sample.weights[rarest]) / value) > _FAR_SHARE:
         any_loss = any_loss.doubting(
             "unstable_mean",
             f"the rarest millionth of the losses makes {far:.0%} of it, so it rests on the far tails of "

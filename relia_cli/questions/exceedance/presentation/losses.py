@@ -1,5 +1,8 @@
 """The sentences and the figure of a rare loss: its yearly mean, its F-N curve and its limit."""
 
+import math
+from dataclasses import replace
+
 from relia_cli.display import capitalised, number
 from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer, Mark
@@ -88,6 +91,11 @@ def draw(findings: Findings, found: Exceedance, spec: ExceedanceSpec, subject: S
         )
         for method, curve in found.methods.items()
     }
+    least = spec.limit[0][0] if spec.limit else math.inf
+    for points in curves.values():
+        # Short of its first point the curve is at least as high, and may lie over the limit there.
+        if points and least < (points[0].level or 0):
+            points.insert(0, replace(points[0], level=least, interval=None))
     layers = [
         Layer("line", "fn_curve", "level", "probability", method_label(method), where={"method": method})
         for method, points in curves.items()
@@ -115,7 +123,9 @@ def draw(findings: Findings, found: Exceedance, spec: ExceedanceSpec, subject: S
     if layers:
         axes = Axis(output, unit, "log"), Axis("yearly chance of more", scale="log")
         title = f"{capitalised(output)} against its frequency: the F-N curve"
-        findings.figures.insert(0, Figure("fn_curve", title, *axes, tuple(layers)))
+        # One return level makes no second figure.
+        others = findings.figures if len(spec.levels) + len(spec.periods) > 1 else []
+        findings.figures = [Figure("fn_curve", title, *axes, tuple(layers)), *others]
 
 
 def method(spec: ExceedanceSpec) -> list[str]:
