@@ -73,7 +73,6 @@ steps:
 # The F-N curve of today's dam, against a limit of one life in a thousand years.
 exceedance:
   output: today_life_loss
-  return_periods: [1000]
   mean: true
   limit: [[1, 1e-3], [10, 1e-4]]
   target_cov: 0.2             # the rates of loss are far less sure than that

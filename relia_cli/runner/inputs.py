@@ -29,7 +29,7 @@ def listed_inputs(study: Study, entries: Iterable[Entry], labels: Labels) -> lis
     sources = study.about.sources if study.about else {}
     return [
         Input(capitalised(entry.label), _value(entry, labels), _unit(entry), _source(entry, sources))
-        for entry in entries
+        for entry in sorted(entries, key=lambda entry: entry.key[0] in _QUESTIONS)
         if entry.key[0] not in Study.model_fields
         and entry.key[-1] not in ("name", "source")
         and _says_much(entry)

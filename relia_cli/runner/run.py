@@ -60,8 +60,7 @@ class Prepared:
             raise PathError(
                 f"the results have no {first}, since the study does not ask for it", f"Add {first}."
             )
-        if hasattr(KINDS[self.study.kind].solver(), "RESULTS"):
-            check_path(results_schema(self.study.kind), path, self.context.names)
+        check_path(results_schema(self.study.kind), path, self.context.names)
 
     def solve(self, resources: Resources) -> Result:
         if self.search is None:
@@ -113,7 +112,7 @@ class Prepared:
             failures=list(dict.fromkeys(findings.failures)),
             summary=findings.summary,
             headlines=findings.headlines,
-            method=findings.method,
+            method=list(dict.fromkeys(findings.method)),
             limits=list(dict.fromkeys(findings.limits)),
             inputs=listed_inputs(self.study, self.entries, self.context.labels)
             if resources.wants_tables

@@ -11,7 +11,7 @@ import pytest
 
 from relia_cli.engine.cluster import cluster_workers, run_task
 from relia_cli.errors import ComputationError, InputError
-from relia_cli.kinds.custom.external import python_step
+from relia_cli.kinds.custom.build.external import python_step
 from relia_cli.kinds.custom.spec import PythonSpec
 from relia_cli.model import Samples
 from relia_cli.study.context import Context

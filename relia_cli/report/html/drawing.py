@@ -9,6 +9,7 @@ from typing import Any
 
 import matplotlib
 import matplotlib.figure
+import numpy as np
 from matplotlib import ticker
 
 from relia_cli.display import number
@@ -18,6 +19,7 @@ from relia_cli.report.html.series import Series, panels_of, shown
 from relia_cli.result import Table
 
 _WIDTH_IN = 7.0
+_BAND_REACH = 1.5
 _STYLE: Any = {
     "font.size": 9,
     "axes.spines.top": False,
@@ -42,10 +44,10 @@ class Drawing:
 
 
 def draw_all(
-    figures: Sequence[Figure], tables: Mapping[str, Table], labels: Mapping[str, str] | None = None
+    figures: Sequence[Figure], tables: Mapping[str, Table], labels: Mapping[str, str]
 ) -> list[Drawing]:
     """A series has one colour through all the figures of a report."""
-    panels = [panels_of(figure, tables, labels or {}) for figure in figures]
+    panels = [panels_of(figure, tables, labels) for figure in figures]
     colours = marks.colours_of([[series for own in item.values() for series in own] for item in panels])
     return [_draw(figure, own, colours) for figure, own in zip(figures, panels, strict=True)]
 
@@ -127,12 +129,27 @@ def _draw_panel(
         _format(axes.xaxis, figure.x, 4 if is_small else 7)
     if not by_category:
         axes.set_yscale(figure.y.scale)
+        if figure.y.scale == "linear":
+            _crop_bands(axes, own)
         _format(axes.yaxis, figure.y, 4 if is_small else 7)
     if any(series.layer.mark == "hanging" for series in own):
         axes.set_ylim(0, 1.45 * axes.get_ylim()[1])
     if figure.equal_scales:
         axes.set_aspect("equal", adjustable="datalim")
     return legend
+
+
+def _crop_bands(axes: Any, own: Sequence[Series]) -> None:
+    """A band that is far wider than the curves runs off the panel, instead of flattening them."""
+    drawn = [series[series.layer.y] for series in own if series.layer.mark in ("line", "points")]
+    values = np.concatenate([[], *drawn])
+    values = values[np.isfinite(values)]
+    if len(values) and np.ptp(values) and any(series.layer.mark == "band" for series in own):
+        (lowest, highest), reach = axes.get_ylim(), _BAND_REACH * np.ptp(values)
+        if highest > values.max() + reach or lowest < values.min() - reach:
+            # The margin below was a share of the uncropped height.
+            floor = max(axes.dataLim.ymin, values.min() - reach) - reach / 20
+            axes.set_ylim(floor, min(highest, values.max() + reach))
 
 
 def _format(drawn: Any, axis: Axis, ticks: int) -> None:

@@ -7,7 +7,7 @@ from typing import cast
 from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems, suggest, under
 from relia_cli.kinds import KINDS, StepSolver
-from relia_cli.kinds.custom.external import command_step, python_step
+from relia_cli.kinds.custom.build.external import command_step, python_step
 from relia_cli.kinds.custom.model.chain import Chain, Step
 from relia_cli.kinds.custom.model.mean import USUAL_RUNS, MeanOver
 from relia_cli.kinds.custom.model.steps import Flood, Formulas
