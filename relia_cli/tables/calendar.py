@@ -11,6 +11,7 @@ from relia_cli.tables.column import Column, remembered
 from relia_cli.tables.dates import Dates, add_clock, calendar_days, to_one_clock
 from relia_cli.tables.headings import split_name
 from relia_cli.tables.options import DateOrder
+from relia_cli.tables.parsed import heading_of
 from relia_cli.tables.patterns import MONTHS, ZONES_H, fold
 from relia_cli.tables.shapes import CellError
 
@@ -54,9 +55,27 @@ def holds_years(column: Column) -> bool:
 
 
 @remembered
-def holds_months(column: Column) -> bool:
-    """As 199001."""
+def holds_decimal_years(column: Column) -> bool:
+    """As 1990.042, in steady steps."""
     values = known_numbers(column)
+    if len(values) < 10 or values.min() < 1600 or values.max() > 2300 or not (values % 1).any():
+        return False
+    steps = np.diff(values)
+    is_ordered = (steps > 0).all() or (steps < 0).all()
+    return bool(is_ordered and np.ptp(values) > 1 and np.median(np.abs(steps / np.median(steps) - 1)) < 0.1)
+
+
+def _compact_months(column: Column, values: FloatArray) -> FloatArray:
+    """01.1990 is a number too, so only its column's name can tell it."""
+    if len(values) and is_named_as_time(column.name) and re.fullmatch(r"\d\d\.\d{4}", column.cell(0)):
+        return 100 * np.rint(values % 1 * 1e4) + values // 1
+    return values
+
+
+@remembered
+def holds_months(column: Column) -> bool:
+    """As 199001 or 01.1990."""
+    values = _compact_months(column, known_numbers(column))
     if not len(values) or values.min() < 1600_00 or values.max() > 2300_00:
         return False
     years, months = np.divmod(values, 100)
@@ -67,17 +86,21 @@ def holds_months(column: Column) -> bool:
 @remembered
 def holds_day_numbers(column: Column) -> bool:
     """As a spreadsheet shows dates that have lost their format. Only its name can tell such a column."""
-    if split_name(column.name).unit or not DATE_NAME.fullmatch(fold(column.name)):
+    if heading_of(column).unit or not is_named_as_time(column.name):
         return False
     values = known_numbers(column)
-    return bool(len(values) and values.min() > 60 and 2300 < values.max() < _LAST_DAY_NUMBER)
+    # A column called time may as well count seconds, so it must lie between 1927 and 2064.
+    lowest, highest = (60, _LAST_DAY_NUMBER) if DATE_NAME.fullmatch(fold(column.name)) else (10_000, 60_000)
+    return bool(len(values) and values.min() > lowest and 2300 < values.max() < highest)
 
 
 def parts_of(columns: Sequence[Column], first: Column) -> Parts:
     place = next(index for index, column in enumerate(columns) if column.name == first.name)
     if first.type == "number" and known_numbers(first).max(initial=0) < 10_000:
         named = _named_parts([column for column in columns if column.name != first.name])
-        return named or _parts_by_order(columns, place)
+        found = named or _parts_by_order(columns, place)
+        clocks = [column for column in columns[place : place + 4] if column.type == "time"]
+        return found | ({"clock": clocks[0]} if clocks and list(found) == ["month", "day"] else {})
     parts: Parts = {}
     has_clock = any(":" in shape.pattern for shape in first.take(np.arange(min(first.size, 200))).shapes)
     following = list(columns[place + 1 : place + 3])
@@ -179,7 +202,7 @@ def _from_numbers(column: Column, parts: Parts) -> Dates:
     rows, known = np.flatnonzero(is_known), values[is_known]
     dates = Dates(np.full(column.size, "NaT", "datetime64[s]"))
     if holds_day_numbers(column) or (len(known) and known.min() > 9999 and known.max() < 80_000):
-        if split_name(column.name).unit:
+        if heading_of(column).unit:
             raise CellError(
                 rows[0], "is a span of time, not a date", "Give dates such as 2020-04-03.", column
             )
@@ -187,12 +210,19 @@ def _from_numbers(column: Column, parts: Parts) -> Dates:
         first, last = np.datetime_as_string([dates.times[rows].min(), dates.times[rows].max()], unit="D")
         dates.notes.append(f"its numbers were read as a spreadsheet's days, from {first} to {last}")
         return dates
+    if holds_decimal_years(column):
+        starts, ends = (
+            (known.astype(int) + shift - 1970).astype("datetime64[Y]").astype("datetime64[s]")
+            for shift in (0, 1)
+        )
+        dates.times[rows] = starts + (ends - starts) * (known % 1)
+        return dates
     month, day = (
         _filled(parts[role], is_known)[rows] if role in parts else np.ones(len(rows))
         for role in ("month", "day")
     )
     if holds_months(column):
-        known, month = np.divmod(known, 100)
+        known, month = np.divmod(_compact_months(column, known), 100)
     is_year = (known % 1 == 0) & (known >= 1) & (known <= 9999)
     # Rows may be numbered as years from 1, but not days or hours, nor very many under another name.
     is_counter = (
@@ -212,4 +242,4 @@ def _from_numbers(column: Column, parts: Parts) -> Dates:
 
 def _counts_steps(column: Column) -> bool:
     is_part = any(words.fullmatch(fold(column.name)) for words in PART_NAMES.values())
-    return is_part or split_name(column.name).unit is not None
+    return is_part or heading_of(column).unit is not None

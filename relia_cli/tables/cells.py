@@ -60,6 +60,11 @@ def parse_grid(grid: Grid, options: ReadOptions, dialect: Dialect, top: list[str
             "Correct it, or make it a comment with #; skip_lines leaves out lines at the top"
         )
         parsed.doubts.append(Doubt("row_left_out", text))
+    if preamble.has_gaps_between_peaks():
+        text = (
+            "it lists periods without a record, which must not count in the rate of peaks: see sampling.years"
+        )
+        parsed.doubts.append(Doubt("unused_input", text))
     return _without_rejected(parsed, preamble, options)
 
 

@@ -19,6 +19,11 @@ def suspect_code(values: FloatArray, *, is_record: bool) -> float | None:
     """
     if len(values) < _FEWEST_OTHERS:
         return None
+    for nines in (9999.0, 99_999.0) if is_record else ():
+        # Floods may exceed such a code, but do not hit it again and again.
+        count = np.count_nonzero(values == nines)
+        if count > 1 and count > np.count_nonzero(np.abs(values - nines) <= 10) - count:
+            return nines
     for end in (float(np.fmin.reduce(values)), float(np.fmax.reduce(values))):
         is_code = _CODE.fullmatch(text := f"{end:.10g}") and end != 9
         if not is_code and not (is_record and _ROUND.fullmatch(text)):

@@ -50,7 +50,8 @@ _ZONE_NAMES = {
 ZONES_H = {name: hours for hours, names in _ZONE_NAMES.items() for name in names.split()}
 
 _CLOCK = (
-    r"(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?(?:\s?(?P<half>[ap])\.?m\.?)?"
+    r"(?P<hour>\d{1,2})[:h時时](?P<minute>\d\d)分?"
+    r"(?::(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?(?:\s?(?P<half>[ap])\.?m\.?)?"
     r"\s?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?)?"
     rf"\s?(?:\(?(?P<zone>{'|'.join(ZONES_H)})\)?)?"
 )
@@ -62,6 +63,7 @@ _DAYS = (
     r"(?P<year>\d{4})[-/m–](?P<month>\d\d?)",
     r"(?P<year>\d{4})[-/–](?P<end>\d{4})",
     r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
+    r"wy ?(?P<year>\d{4})",
     r"(?P<year>\d{4}) ?[年년](?: ?(?P<month>\d\d?) ?[月월](?: ?(?P<day>\d\d?) ?[日일])?)?",
     rf"(?P<first>\d\d?)(?P<between>[-/.])(?P<middle>\d\d?)(?P=between){_YEAR}",
     rf"(?P<day>\d\d?)(?:er|st|nd|rd|th|\.)?[-/ ]?{_NAME},?[-/ ]?{_YEAR}",
@@ -74,7 +76,7 @@ _COMPACT = rf"{_DAYS[1]}[t ]?(?P<hour>\d\d)(?:(?P<minute>\d\d)(?P<second>\d\d)?)
 _WEEKDAY = r"(?:[^\W\d_]{2,9}\.?,? )??"
 _DATES = [
     re.compile(pattern, re.IGNORECASE)
-    for pattern in (*(rf"{_WEEKDAY}{day}(?:(?:t|:|,?\s+){_CLOCK})?" for day in _DAYS), _COMPACT)
+    for pattern in (*(rf"{_WEEKDAY}{day}(?:(?:t|:|,?\s+|(?<=日)){_CLOCK})?" for day in _DAYS), _COMPACT)
 ]
 CLOCK = re.compile(_CLOCK, re.IGNORECASE)
 LONGEST_VALUE = 48

@@ -23,7 +23,8 @@ _CODE = re.compile(
     re.IGNORECASE,
 )
 _UNIT = re.compile(
-    r"(?:^|\|)[#\s]*(?:cunit|(?:units?|einheit|eenheid|unit[eé]|unidad)\s*[:=,;])[\s,;]*([^|,;]+)",
+    r"(?:^|[|,;])[#\s]*(?:cunit|(?:units?|einheit|eenheid|unit[eé]|unidad)"
+    r"(?: of measure\w*| symbol)?\s*[:=,;])[\s,;]*([^|,;]+)",
     re.IGNORECASE,
 )
 _UNIT_IN_WORDS = re.compile(r"(?:\bin |, |[(\[])(?=((?:[^\s()\[\],;]+ ?){1,4}))")
@@ -39,7 +40,11 @@ class Preamble:
         return [code for code in found if code.startswith("-") or re.fullmatch(r"9{3}[9.,]*0*|1e.*", code)]
 
     def unit(self) -> str:
-        units = {unit.strip() for line in self.lines for unit in _UNIT.findall(line[:2000])}
+        units = {
+            unit.strip("()[] \t")
+            for line in self.lines
+            for unit in _UNIT.findall(line[:2000].replace('"', ""))
+        }
         return units.pop() if len(units) == 1 else ""
 
     def legend(self, names: Sequence[str]) -> dict[str, str]:
@@ -61,6 +66,14 @@ class Preamble:
             if name and name not in units and (unit := _unit_in_words(text[place:])):
                 units[name] = unit
         return units
+
+    def has_gaps_between_peaks(self) -> bool:
+        """As in a section [POT Gaps], or [POT Rejected], with rows."""
+        pairs = zip(self.lines, self.lines[1:], strict=False)
+        return any(
+            re.match(r"\[(?:.*gaps|pot rejected)\]", line.lower()) and below[:1].isdigit()
+            for line, below in pairs
+        )
 
     def rejected(self) -> list[tuple[np.datetime64, np.datetime64]]:
         """From and until: the rows of a section such as [AM Rejected], in water years or in days."""

@@ -66,7 +66,7 @@ def as_written(table: "DataTable", column: Column, is_record: bool) -> FloatArra
         table.doubt(
             "missing_code",
             f"{column.name} is {code:.10g} in {len(rows):,} row(s), first on line {table.line(rows[0])}, "
-            f"far from its other values. If that marks a gap, set missing: [{code:.10g}]",
+            f"unlike its other values. If that marks a gap, set missing: [{code:.10g}]",
         )
     return values
 

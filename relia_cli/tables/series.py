@@ -20,7 +20,9 @@ from relia_cli.tables.units import TIME
 from relia_cli.tables.wide import unfolded
 
 _UNIT_NAME = re.compile(r"(?:units?|eenheid|einheit|unite|unidad)(?:code|name|ofmeasure)?")
-_TIME_SHAPE = re.compile(r"9+([-/.])9+\1(?:9+).*|9{4}[-/ ]?[QWSH]9+|[QS]9[-/ ]?9+|9+:99.*|9{6,}[T_ ]9+.*")
+_TIME_SHAPE = re.compile(
+    r"99/99|9+([-/.])9+\1(?:9+).*|9{4}[-/ ]?[QWSH]9+|[QS]9[-/ ]?9+|9+:99.*|9{6,}[T_ ]9+.*"
+)
 _NO_TIME = "none"
 
 
@@ -111,6 +113,12 @@ def _found_time(table: DataTable, value: str | None) -> str | None:
             calendar.holds_day_numbers(column) or (calendar.holds_months(column) and not is_label(column))
         ),
         lambda column: column.type == "number" and calendar.YEAR_NAME.fullmatch(fold(column.name)),
+        lambda column: (
+            column is table.parsed.columns[0]
+            and len(table.names) > 1
+            and calendar.holds_decimal_years(column)
+            and not split_name(column.name).unit
+        ),
         lambda column: re.search("year|jahr|jaar|annee", fold(column.name)) and calendar.holds_years(column),
         lambda column: len(columns) > 1 - bool(value) and _are_unnamed_years(table, column),
     ):
@@ -139,7 +147,8 @@ def _are_unnamed_years(table: DataTable, column: Column) -> bool:
 
 
 def _may_be_time(column: Column) -> bool:
-    if column.type in ("empty", "time") or calendar.is_named_as_time(column.name):
+    is_named = calendar.is_named_as_time(column.name) or calendar.YEAR_NAME.fullmatch(fold(column.name))
+    if column.type in ("empty", "time") or is_named:
         return column.type != "empty"
     if column.type == "number":
         # Steady steps in the range of a spreadsheet's days, or of the seconds since 1970.

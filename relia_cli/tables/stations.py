@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relia_cli.tables.calendar import known_numbers
 from relia_cli.tables.column import Codes, Column, remembered
@@ -13,10 +14,11 @@ from relia_cli.tables.table import DataTable
 
 _STATION = re.compile(
     r"(?:code|id|nom|monitoring)?(?:site|station|stn|sta|gau?ge|location|locatie|meetpunt|messstelle|estacion"
-    r"|stazione|river|catchment|basin|param|parameter|variable)"
-    r"(?:s?(?:no|nr|num|number|nummer|id|name|naam|nm|code|cd|identificatie))?|id"
+    r"|stazione|pegel|river|catchment|basin|param|parameter|variable)"
+    r"(?:s?(?:no|nr|num|number|nummer|id|name|naam|nm|code|cd|identificatie))?|id|name|naam|nom"
 )
 _FEWEST_ROWS = 5
+_MOST_YEARLY_ROWS = 50_000
 
 
 @remembered
@@ -35,13 +37,15 @@ def is_label(column: Column) -> bool:
 
 def refuse_several_series(table: DataTable, times: Times | None, others: Collection[str]) -> None:
     """`others` are columns that are known to be no labels."""
-    steps = np.diff(times.view(np.int64)) if times is not None else np.ones(1)
+    steps = np.diff(times.view(np.int64)) if times is not None else np.ones(1, np.int64)
     is_ordered = (steps > 0).all() or (steps < 0).all()
     where = table.options.where
     chosen = {table.find(name) for name in where if len(where[name]) > 1} if isinstance(where, dict) else ()
     columns = [column for column in table.parsed.columns if column.name not in {*others, *chosen}]
+    may_be_yearly = times is not None and table.size <= _MOST_YEARLY_ROWS
     for column in sorted(columns, key=lambda column: not is_label(column)):
-        if (is_ordered and not is_label(column)) or column.type in ("date", "time"):
+        may_part = not is_ordered or (may_be_yearly and column.type == "text")
+        if not (may_part or is_label(column)) or column.type in ("date", "time"):
             continue
         names, places = table.categories(column.name) if is_label(column) else _labels(column)
         if not 1 < len(names) <= table.size / 2:
@@ -49,10 +53,28 @@ def refuse_several_series(table: DataTable, times: Times | None, others: Collect
         if is_label(column) or (times is not None and _parts_the_times(times, places)):
             listed = ", ".join(names[:10]) + (", ..." if names[10:] else "")
             remedy = f'Keep one with where: {{{column.name}: "{names[0]}"}}.'
-            if is_ordered and times is not None:
+            if is_ordered and times is not None and np.count_nonzero(np.diff(places)) < len(names):
                 remedy += " If one gauge took over from another, list both there."
             message = f"the file holds {len(names):,} series, told apart by {column.name}: {listed}"
             raise table.fault(int(np.argmax(places == 1)), message, remedy)
+    if times is not None and not is_ordered:
+        _refuse_blocks(table, steps)
+
+
+def _refuse_blocks(table: DataTable, steps: NDArray[np.int64]) -> None:
+    """One record after another, each below comments of its own."""
+    restarts = np.flatnonzero(np.sign(steps) == -np.sign(np.sign(steps).sum()))
+    is_below_gap = np.diff(table.parsed.lines)[restarts] > 1
+    is_whole = table.whole is not None and len(table.whole.lines) == table.size
+    if is_whole and 0 < len(restarts) < table.size / _FEWEST_ROWS and is_below_gap.all():
+        times = np.concatenate([[0], np.cumsum(steps)])
+        first, second = np.split(times, restarts + 1)[:2]
+        if first.min() < second.max() and second.min() < first.max():
+            raise table.fault(
+                int(restarts[0]) + 1,
+                "the time starts anew here, as in the record of another station",
+                "Save each record in a file of its own.",
+            )
 
 
 def _labels(column: Column) -> tuple[list[str], Codes]:
@@ -71,7 +93,16 @@ def _parts_the_times(times: Times, places: Codes) -> bool:
     repeats = len(times) - len(np.unique(times))
     if repeats > len(times) / 10 and repeats_within < repeats / 10:
         return True
-    # Yearly peaks fall on different days; but they come station by station, and the time starts anew.
+    # Yearly peaks fall on different days. Unlike the seasons of one record, they share their months.
+    years, months = np.divmod(times.astype("datetime64[M]").astype(np.int64), 12)
+    label_years, label_months = (
+        np.unique(np.column_stack([part, places]), axis=0) for part in (years, months)
+    )
+    is_yearly = len(label_years) > 0.75 * len(times) and len(label_years) > 1.5 * len(np.unique(years))
+    is_complete = np.median(np.bincount(places)) >= 0.8 * len(np.unique(years))
+    if is_yearly and is_complete and len(label_months) > 1.5 * len(np.unique(months)):
+        return True
+    # Or they come station by station, and the time starts anew.
     is_new, steps = np.diff(places) != 0, np.sign(np.diff(times.view(np.int64)))
     direction = np.sign(steps.sum())
     is_in_blocks = np.count_nonzero(is_new) == places.max() and (steps[~is_new] != -direction).all()

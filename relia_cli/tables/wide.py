@@ -27,6 +27,8 @@ def unfolded(table: DataTable, value: str) -> DataTable:
     others = [column for column in columns if column.name not in names]
     if not spread or (first := _first_of_period(others)) is None:
         return table
+    # A yearbook may call the column of yearly means by the same word as that of the years.
+    others = [column for column in others if column is first or column.heading != first.name]
     parts = calendar.parts_of(others, first) if days else {}
     if days and first.type != "date" and "month" not in parts and not calendar.holds_months(first):
         return table
@@ -99,6 +101,11 @@ def _months(table: DataTable) -> dict[int, Column]:
     months = {month: column for month, column in named if month}
     if len(months) == 12:
         return months
+    initials = "".join(
+        name if len(name := fold(column.heading or column.name)) == 1 else " " for column in columns
+    )
+    if (place := initials.find("jfmamjjasond")) >= 0:
+        return dict(enumerate(columns[place:][:12], start=1))
     is_unnamed = not table.parsed.dialect.get("header_line", 1) and len(columns) == 13
     if is_unnamed and calendar.holds_years(columns[0]) and len(set(columns[0].written())) == table.size:
         return dict(enumerate(columns[1:], start=1))

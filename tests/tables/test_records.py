@@ -28,6 +28,7 @@ def expected(dates):
     [
         *(("t,q", form) for form in ("%b-%y", "%m/%Y", "%Y%m", "%YM%m", "%Y %B", "%Y年%m月", "%Y-%m-00")),
         ("Jahr,Monat,q", "%Y,%m"),
+        ("Monat,q", "%m.%Y"),
         ("year,month,q", "%Y,%b"),
         ("vuosi,kuukausi,q", "%Y,%m"),
     ],
@@ -47,6 +48,8 @@ def test_months(header, form):
         ("año,mes,día,q", "%Y,%m,%d"),
         ("t,q", "%Y년 %m월 %d일"),
         ("t,q", "%d%b%Y:00:00:00"),
+        ("t,q", "%Y年%m月%d日00時00分"),
+        ("year,month,day,time,q", "%Y,%m,%d,00:00"),
     ],
 )
 def test_days(header, form):
@@ -148,6 +151,24 @@ def test_several_stations_are_refused_and_the_advice_keeps_one(column, starts, d
     assert series(text, value="q", where={column: ["7"]})[1] == PEAKS
 
 
+def test_stations_that_take_turns_or_follow_each_other_are_refused_but_seasons_are_not():
+    def rows(month_of):
+        cells = [(1960 + row // 2, month_of(row), 1 + row % 2, "ab"[row % 2]) for row in range(60)]
+        return dated("date,x,q", ["{}-{:02}-{:02},{}".format(*row) for row in cells])
+
+    with pytest.raises(InputError, match="told apart by x"):
+        series(rows(lambda row: 1 + row // 2 % 4))
+    assert len(series(rows(lambda row: 1 + 6 * (row % 2)))[1]) == 60
+    blocks = (dated(f"#SANR{site}|*|", [f"{1960 + row}-03-0{site}" for row in range(20)]) for site in (1, 2))
+    with pytest.raises(InputError, match=":23: the time starts anew"):
+        series("\n".join(blocks))
+
+
+def test_decimal_years():
+    times, _ = series(dated("", [f"{1990 + (index + 0.5) / 12:.4f}" for index in range(36)]))
+    assert [time[:7] for time in times] == [f"{month:%Y-%m}" for month in MONTHS]
+
+
 def test_where_takes_conditions():
     text = "date,kind,h_ft\n2020-01-01 06:00,OT,1\n2020-01-02 06:00,ot,2\n2020-01-03 06:00,P,3"
     for where, kept in {"h_m > 0.5 and kind == 'Ot'": [2], "date <= '2020-01-02'": [1, 2]}.items():
@@ -233,3 +254,5 @@ def test_another_alphabet_names_the_key_encoding():
 def test_a_series_against_any_unit_of_time():
     hours, values, _ = hours_and_values(read("t (min),Q (cfs)\n0,0\n90,100"), None, None, "m3/s")
     assert hours.tolist() == [0, 1.5] and values == approx([0, 2.8316847])
+    seconds = read("time,q\n18000,1\n21600,2", units={"time": "s"})
+    assert hours_and_values(seconds, None, None)[0].tolist() == [5, 6]
