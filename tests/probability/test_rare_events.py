@@ -202,6 +202,8 @@ def test_what_is_given_tells_more_from_at_least():
 def test_what_cannot_be_given():
     assert "form cannot condition" in refusal(SURVIVOR, reliability__methods=["form"])
     assert "true or false" in refusal(SURVIVOR, reliability__given="lambda - past")
+    for method in ("monte_carlo", "subset"):
+        assert solve(SURVIVOR, reliability__methods=[method], reliability__max_calls=2).exit_code == 3
     assert "never held" in solve(system(limit_state="3 - a", given="b * b < -1")).failures[0]
 
 
@@ -233,6 +235,7 @@ def test_a_mean_that_cannot_be_had_says_why():
     assert "rare_event_unseen" in doubted(solve(loss("0 * other", exceedance=asked)))
     infinite = solve(loss("exp(level_m / 0.28)", exceedance=asked))
     assert infinite.failures or "unstable_mean" in doubted(infinite)
+    assert "undefined" in solve(loss("max(sqrt(other + 2) - 2, 0)", exceedance=asked)).failures[0]
     assert "Add auto" in refusal(loss("level_m", exceedance=asked | {"methods": ["form"]}))
 
 

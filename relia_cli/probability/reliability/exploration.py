@@ -14,6 +14,7 @@ from relia_cli.probability.reliability import subset
 from relia_cli.probability.reliability.curve import WeightedSample
 from relia_cli.probability.reliability.mixture import Gaussian, Mixture, effective_size
 from relia_cli.probability.reliability.problem import (
+    HUGE,
     UNDEFINED,
     Estimate,
     Goal,
@@ -64,7 +65,9 @@ def explore(limit: LimitState, goal: Goal, first: subset.Population, rng: np.ran
     with limit.at_most(0.6 * limit.calls_left):
         shells = _descend(limit, goal, first, rng)
     rough = subset.as_sample([(len(first.values), shells)])
-    chances = {threshold: rough.probability(threshold) for threshold in sorted(rough.watched(goal))}
+    # A quantile may lie where the model is undefined, and a search needs a finite threshold.
+    thresholds = sorted(max(threshold, -HUGE) for threshold in rough.watched(goal))
+    chances = {threshold: rough.probability(threshold) for threshold in thresholds}
     # What lies beyond all the runs is looked for once, and not for each threshold.
     unreached = [threshold for threshold, chance in chances.items() if not chance]
     chances = {threshold: own for threshold, own in chances.items() if own or threshold == unreached[-1]}

@@ -73,6 +73,7 @@ def monte_carlo(
     """
     tally = tally or Tally(goal)
     count = min(max(FEWEST_SAMPLES - tally.count, 0), limit.calls_left)
+    count = count if tally.count else max(count, 1)
     while True:
         for values in limit.sample(count, rng):
             tally.add(values)

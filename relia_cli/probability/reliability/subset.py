@@ -120,7 +120,7 @@ def subset(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Esti
     runs: list[tuple[int, list[Population]]] = []
     size, calls_before = max(min(_FIRST_POPULATION, limit.calls_left // 10), 100), limit.calls
     while size >= 100:
-        shells = descend(limit, goal, first_population(limit, min(size, limit.calls_left), rng), rng)
+        shells = descend(limit, goal, first_population(limit, max(min(size, limit.calls_left), 1), rng), rng)
         runs.append(
             (
                 min(size, limit.calls - calls_before),

@@ -50,17 +50,15 @@ def _learning(findings: Findings, learnt: Learnt, output: str, subject: Subject)
 
 def _state(findings: Findings, found: Exceedance, subject: Subject, confidence: float, digits: int) -> None:
     if not (found.best and found.best_method):
-        findings.say(
-            f"No method could give the whole curve of the {subject.labels(found.output)}. "
-            "Its tables hold the best estimates so far; do not design with those."
-        )
+        has_any = any(point.best_estimate for curve in found.methods.values() for point in curve.points)
+        so_far = " Its tables hold the best estimates so far; do not design with those." * has_any
+        findings.say(f"No method could give the whole curve of the {subject.labels(found.output)}.{so_far}")
         return
     output, unit, best = subject.labels(found.output), subject.unit(found.output), found.best_method
     if rarest := max(found.best.return_levels, key=lambda point: point.return_period, default=None):
-        findings.say(
-            f"The {years(rarest.return_period)}-year {output} is {number(rarest.level, unit, digits)} "
-            f"({method_label(best)}, {certainty(rarest.interval, confidence, unit, digits)})."
-        )
+        basis = f"{method_label(best)}, {certainty(rarest.interval, confidence, unit, digits)}"
+        level = "infinite" if rarest.level is None else f"{number(rarest.level, unit, digits)} ({basis})"
+        findings.say(f"The {years(rarest.return_period)}-year {output} is {level}.")
     elif found.best.levels:
         findings.say(
             _chance_of(max(found.best.levels, key=lambda point: point.level), output, unit, best, confidence)
