@@ -21,9 +21,10 @@ from relia_cli.tables.units import (
 
 NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _MEASURE = re.compile(rf"(?>({NUMBER.pattern})) ?((?:[^\W\d]|[%°]).{{0,40}})")
+# The slope of a bank is left out: in percent it would be vertical over horizontal, and it is the inverse.
 _SHARE = re.compile(
-    r"rate|fraction|probabilit|chance|share|ratio|cover|confidence|weight|cov$|factor|scale|growth|tolerance"
-    r"|exceedance|fill|efficiency|porosity|(?<!side_)slope"
+    r"(?:^|_)(?:rate|fraction|probabilit|chance|share|ratio|coverage|confidence|weight|cov$|factor|scale"
+    r"|growth|tolerance|exceedance$|fill|efficiency|porosity|risk)|^slope$"
 )
 _DIFFERENCE = re.compile(r"change|shift|offset|warming|rise|delta|anomal|range|amplitude|error|(?:^|_)sd_")
 # A variable's name need not end in a unit where relia has only one for the purpose.

@@ -122,9 +122,9 @@ def _refuse_common_slips(text: str) -> None:
             "is a ratio, which could be read either way",
             "Give one number; a side slope is horizontal over vertical.",
         )
-    if re.fullmatch(r"[-+]?[\d.]+(?:[, ]\d[\d.]*)+ ?(?:[^\W\d]|[%°])[\w/-]*", text[:100]):
+    if re.fullmatch(r"[-+]?[\d.]+(?:[, ]\d[\d.]*)+ ?(?:[^\W\d_]|[%°])[\w/-]*", text[:100]):
         raise Invalid("is not a number", DECIMAL_COMMA)
-    if re.fullmatch(r"[-+]?(?>[\d.]+(?:[eE][-+]?\d+)?) ?(?:[^\W\d]|[%°])[\w/-]*", text[:100]):
+    if re.fullmatch(r"[-+]?(?>[\d.]+(?:[eE][-+]?\d+)?) ?(?:[^\W\d_]|[%°])[\w/-]*", text[:100]):
         raise Invalid("is not a number with a unit that this key takes", f"A product needs *. {KNOWN_UNITS}")
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 MISSING_WORDS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "#n/b", "nan", "null", "nd", "n.d.", "-", "--", "---", "."}
@@ -74,10 +74,6 @@ _DAYS = (
 )
 _COMPACT = rf"{_DAYS[1]}[t ]?(?P<hour>\d\d)(?:(?P<minute>\d\d)(?P<second>\d\d)?)?(?P<utc>z)?"
 _WEEKDAY = r"(?:[^\W\d_]{2,9}\.?,? )??"
-_DATES = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (*(rf"{_WEEKDAY}{day}(?:(?:t|:|,?\s+|(?<=日)){_CLOCK})?" for day in _DAYS), _COMPACT)
-]
 CLOCK = re.compile(_CLOCK, re.IGNORECASE)
 LONGEST_VALUE = 48
 _NINES = str.maketrans("012345678", "999999999")
@@ -103,8 +99,17 @@ def match_name(name: str, known: Iterable[str]) -> str | None:
     return name if name in matches else next(iter(matches), None)
 
 
+@cache
+def _dates() -> list[re.Pattern[str]]:
+    """Compiled when first needed, since a study without tables should not pay for it."""
+    timed = (rf"{_WEEKDAY}{day}(?:(?:t|:|,?\s+|(?<=日)){_CLOCK})?" for day in _DAYS)
+    return [re.compile(pattern, re.IGNORECASE) for pattern in (*timed, _COMPACT)]
+
+
 def match_date(cell: str) -> re.Match[str] | None:
-    for pattern in _DATES:
+    if NUMBER["point"].fullmatch(cell) and len(cell.partition(".")[0]) < 8:
+        return None
+    for pattern in _dates():
         match = pattern.fullmatch(cell)
         if match and ("name" not in pattern.groupindex or fold(match["name"]) in MONTHS):
             return match

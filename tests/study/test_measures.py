@@ -35,6 +35,7 @@ def read(**keys):
     [
         ("height_m", "45 ft", 13.716),
         ("height_m", "-2.5e2cm", -2.5),
+        ("height_m", "1_000", 1000),
         ("volume_hm3", ["400 acre-ft", "3", "2 ML"], [0.49339273, 3, 0.002]),
         ("formation_time_h", "30 min", 0.5),
         ("temp_c", "50 °F", 10),

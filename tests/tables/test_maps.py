@@ -1,5 +1,7 @@
 import json
+import re
 import sqlite3
+import sys
 import threading
 from contextlib import closing
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -113,6 +115,17 @@ def test_maps_have_limits(monkeypatch):
     monkeypatch.setattr(layers, "MAX_FEATURES", 1)
     file = layer("big.gpkg", shapely.points([[0, 0], [1, 1]]), UTM, {"size": [1, 2]})
     assert "limit of 1 features" in refusal(study({"file": file}))
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp", "geojson"])
+def test_a_damaged_map_and_a_missing_extra(ending, monkeypatch):
+    file = Path(layer(f"a.{ending}", [shapely.box(0, 0, 1, 1)], "EPSG:4326", {"size": [1]}))
+    with monkeypatch.context() as patch:
+        for module in ("pyogrio", "shapely"):
+            patch.setitem(sys.modules, module, None)
+        assert "relia-cli[geo]" in refusal(study({"file": file.name}))
+    file.write_bytes(file.read_bytes()[:60])
+    assert re.search("cannot be read|not valid JSON", refusal(study({"file": file.name})))
 
 
 @pytest.fixture
