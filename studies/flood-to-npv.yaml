@@ -2,6 +2,9 @@
 # Every input is assumed: the dam, the valley and the village are made up.
 kind: custom
 title: From flood to breach to damage to NPV
+about:
+  sources: {variables: assumed, steps: assumed}
+labels: {flood_peak_m3s: flood peak, yearly_chance: yearly chance of the breach}
 
 variables:
   flood_peak_m3s: {dist: lognormal, mean: 350, sd: 90}         # the flood that breaches the dam
@@ -12,12 +15,14 @@ variables:
 steps:
   # 1. The flood breaches the dam, and the wave runs 12 km down to the village.
   - breach:
-      dam: {height_m: 12}
+      dam: {height_m: 12, crest_length_m: 200}
       reservoir:
         volume_hm3: 6
         curve: {law: power, b: 0.4}
         inflow_m3s: {file: data/design_flood.csv, peak_m3s: flood_peak_m3s}
-      breach: {regression: froehlich_2008}      # width and time, with their scatter on past failures
+      breach:
+        trigger_level_m: 12.3                   # 0.3 m of water over the crest starts it
+        regression: froehlich_2008              # width and time, with their scatter on past failures
       downstream:
         - {name: village, length_km: 12, slope: 0.002, manning_n: roughness, bottom_width_m: 120, side_slope: 10}
       simulation: {duration_h: 30, step_s: 60}
@@ -39,8 +44,8 @@ steps:
         maintenance: 20
         floods: [{weight: yearly_chance, damage: damage_with_wall}]
 
-uncertainty: {samples: 4000, events: {loss: npv < 0}}
+uncertainty: {samples: 2000, events: {loss: npv < 0}}
 sensitivity:
   outputs: [npv, village_depth_m]
-  samples: 4096
+  samples: 1024
   groups: {breach: [breach_width_factor, breach_time_factor]}
