@@ -68,7 +68,7 @@ def holds_decimal_years(column: Column) -> bool:
 def _compact_months(column: Column, values: FloatArray) -> FloatArray:
     """01.1990 is a number too, so only its column's name can tell it."""
     if len(values) and is_named_as_time(column.name) and re.fullmatch(r"\d\d\.\d{4}", column.cell(0)):
-        return 100 * np.rint(values % 1 * 1e4) + values // 1
+        return np.asarray(100 * np.rint(values % 1 * 1e4) + values // 1)
     return values
 
 

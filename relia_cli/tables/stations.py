@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -61,7 +62,7 @@ def refuse_several_series(table: DataTable, times: Times | None, others: Collect
         _refuse_blocks(table, steps)
 
 
-def _refuse_blocks(table: DataTable, steps: NDArray[np.int64]) -> None:
+def _refuse_blocks(table: DataTable, steps: NDArray[Any]) -> None:
     """One record after another, each below comments of its own."""
     restarts = np.flatnonzero(np.sign(steps) == -np.sign(np.sign(steps).sum()))
     is_below_gap = np.diff(table.parsed.lines)[restarts] > 1
