@@ -9,7 +9,7 @@ from relia_cli.tables.units import convert, unit_named
 from tests.tables.reading import doubts, read, series
 
 
-# The factors are those of NIST Special Publication 811, appendix B.
+# The usual seven-digit factors, which follow from a foot of 0.3048 m and a nautical mile of 1,852 m.
 @pytest.mark.parametrize(
     ("spellings", "metric", "factor"),
     [
