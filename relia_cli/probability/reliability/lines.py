@@ -63,7 +63,8 @@ class Segments:
         return cls(*(np.concatenate([getattr(part, item.name) for part in parts]) for item in fields(cls)))
 
     def take(self, rows: NDArray[Any]) -> "Segments":
-        return Segments(*(getattr(self, item.name)[rows] for item in fields(self)))
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Segments(*(getattr(self, item.name).take(rows) for item in fields(self)))
 
     def reaching(self, threshold: float) -> "Segments":
         return self.take(np.minimum(self.at_start, self.at_stop) <= threshold)
@@ -228,5 +229,6 @@ class _Bracket:
             self.lower, self._chances[0], self._settled, kept = threshold, chance, under, ~is_under
         else:
             self.upper, self._chances[1], kept = threshold, chance, is_reached
-        self._rows, self._low, self._high = (own.compress(kept) for own in (rows, self._low, self._high))
+        places = np.flatnonzero(kept)
+        self._rows, self._low, self._high = rows.take(places), self._low.take(places), self._high.take(places)
         return abs(chance / self._wanted - 1) < _PROBABILITY_TOLERANCE
