@@ -15,7 +15,6 @@ from relia_cli.questions.copula_spec import with_copulas
 from relia_cli.questions.nominal import present_nominal
 from relia_cli.questions.question import Subject
 from relia_cli.questions.spec import ModelStudy
-from relia_cli.questions.surrogate import solver as surrogates
 from relia_cli.questions.surrogate.build import Plan, plan
 from relia_cli.result import Findings
 from relia_cli.study.context import Context
@@ -73,6 +72,8 @@ class Inquiry(Generic[SomeModel]):
         real = Experiment(subject.model, subject.joint, self.study.seed, self.study.confidence, resources)
         experiment, fit = real, None
         if self.surrogate:
+            from relia_cli.questions.surrogate import solver as surrogates
+
             fit = surrogates.train(self.surrogate, real)
             experiment = replace(real, model=fit.model)
             # Runs from a file leave no model but the surrogate.
