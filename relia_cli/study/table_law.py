@@ -28,7 +28,8 @@ class TableEnds:
 def read_table_law(spec: TableSpec, context: Context) -> tuple[TableSpec, TableEnds]:
     """`spec` with the columns of its file as its lists. The rows may stand in any order."""
     table = context.table(FileSpec(file=spec.file))
-    values, chances = (table.numbers(name, missing="refuse") for name in ("value", "exceedance"))
+    values = table.numbers("value", missing="refuse")
+    chances = table.numbers("exceedance", "", missing="refuse")
     if not 2 <= table.size <= _MOST_ROWS:
         raise table.fault(None, f"a law needs 2 to {_MOST_ROWS:,} rows, and this has {table.size:,}")
     if (is_no_chance := (chances <= 0) | (chances > 1)).any():

@@ -83,8 +83,8 @@ def _read(
         if table.find(name) is None:
             remedy = "If the runs do not depend on it, list those that they do under surrogate.inputs."
             raise table.fault(None, f"there is no column {name}", f"{suggest(name, table.names)} {remedy}")
-    columns = {name: table.numbers(table.require(name), missing="refuse") for name in inputs}
-    columns |= {name: table.numbers(table.require(name), missing="allow") for name in spec.outputs or ()}
+    columns = {name: table.numbers(name, missing="refuse") for name in inputs}
+    columns |= {name: table.numbers(name, missing="allow") for name in spec.outputs or ()}
     for name in inputs:
         if np.ptp(columns[name]) == 0:
             raise table.fault(
