@@ -40,11 +40,11 @@ downstream:
     bed_level_m: 57
     people: 800 * at_home
 life_loss: {warning_issued_h: 0, understanding: vague}       # the alarm is raised as the breach starts
-simulation: {duration_h: 8, step_s: 60}
+simulation: {duration_h: 8, step_s: 30}
 
 exceedance:
   output: life_loss
-  return_periods: [1000, 10000]
+  return_periods: [10000]
   mean: true
   target_cov: 0.15                                     # the rates of loss are far less sure than that
   limit: [[1, 1e-3], [100, 1e-5]]                      # lives lost, and the yearly chance that is tolerated

@@ -7,6 +7,8 @@ CODES = {
     "endless_wall": "The water rises above a crest that has no length to flow over.",
     "drowned_breach": "The wave below the dam is nearly as high as the reservoir, and there is no tailwater.",
     "edge_of_class": "The lives lost would be far more in a class that the wave misses by under 2%.",
+    "slight_wave": "Lives are counted where depth times velocity is under 0.05 m²/s.",
+    "fails_every_year": "A yearly loss of life is asked of a dam that breaches in every year.",
     "quick_routing": "Muskingum-Cunge differs from Saint-Venant's equations by over 10%.",
     "section_too_low": "The water rises above the end of a surveyed section.",
     "level_outlet": "A steady flow leaves by a level reach, so nothing sets its depth.",

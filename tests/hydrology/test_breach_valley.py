@@ -167,6 +167,34 @@ def test_a_gorge_backs_the_water_up_to_its_own_level():
     )
 
 
+@pytest.mark.parametrize(
+    ("upper", "lower", "expected", "tolerance"),
+    [
+        ((0.004, 0.05, 30, 1.5), (0.002, 0.05, 400, 10), (1417, 2.20, 3833), 0.02),
+        ((0.004, 0.05, 150, 5), (0.004, 0.05, 60, 3), (1758, 6.09, 2817), 0.02),
+        ((0.01, 0.05, 80, 4), (0.001, 0.05, 80, 4), (1308, 5.82, 2776), 0.02),
+        ((0.001, 0.05, 80, 4), (0.01, 0.05, 80, 4), (1885, 4.19, 2640), 0.02),
+        ((0.002, 0.04, 300, 5), (0.02, 0.04, 25, 1), (807, 3.78, 2652), 0.07),
+    ],
+)
+def test_the_wave_below_a_change_is_that_of_finite_volumes(upper, lower, expected, tolerance):
+    """Peak, depth and arrival by an HLL scheme, in cells of 8 to 40 m, whose section changes over 60 m."""
+    reaches = [
+        Stretch(length, slope, manning_n, Section.trapezoid(*shape))
+        for length, (slope, manning_n, *shape) in ((3000, upper), (5000, lower))
+    ]
+    waves = valley(*reaches, inflow=Flows.straight([0, 1500, 3000, 6000], [0, 2500, 900, 0])).route()
+    found = waves.peak_m3s[0, 1], waves.depth_m[0, 1], waves.arrival_s[0, 1]
+    assert found == approx(expected, rel=tolerance)
+
+
+def test_a_steep_gorge_takes_critical_flow_from_the_pool_above_it():
+    pool = Stretch(1000, 0.0005, 0.02, Section.trapezoid(300, 0))
+    gorge = Stretch(2000, 0.03, 0.03, Section.trapezoid(20, 0))
+    waves = valley(pool, gorge, inflow=Flows.straight([0, 9000], [400, 400])).route()
+    assert waves.depth_m[0, 0] == approx(1.5 * ((400 / 20) ** 2 / G) ** (1 / 3), rel=0.02)
+
+
 def test_grahams_classes_and_defras_rating():
     warnings = np.array([-1, 0.249, 0.25, 1, 1.01, math.inf])
     low, medium = lives.severity_of(np.array([4.59, 4.6]))

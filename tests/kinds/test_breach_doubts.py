@@ -53,6 +53,11 @@ REGRESSED = {"regression": "froehlich_2008"}
             "drowned_breach",
             "tailwater",
         ),
+        (
+            {"reservoir__volume_hm3": 0.03, "downstream": [TOWN | {"slope": 3e-4, "people": 2000}]},
+            "slight_wave",
+            "0.6",
+        ),
         ({"dam__crest_length_m": 50}, "breach_too_wide", "63 m"),
         ({"breach": REGRESSED, "reservoir__volume_hm3": 5000}, "unlike_past_failures", "660"),
         (
@@ -85,7 +90,16 @@ def test_a_loss_at_the_edge_of_a_class_is_doubted():
     town = [TOWN | {"people": 100}]
     arrival = solve(DAM, downstream=town).results["nominal"]["town_arrival_h"]
     result = solve(DAM, downstream=town, life_loss={"warning_issued_h": arrival - 0.255})
-    assert doubted(result) == ["edge_of_class"] and "15 lives lost for 4" in result.doubts[0].text
+    assert doubted(result) == ["edge_of_class"] and "15 lives lost instead of 4" in result.doubts[0].text
+
+
+@pytest.mark.parametrize(("rate", "codes"), [(None, ["fails_every_year"]), (1e-4, [])])
+def test_a_dam_without_a_trigger_needs_a_rate_of_failure(rate, codes):
+    town = TOWN | {"length_km": 1, "severity": "high", "people": {"dist": "uniform", "min": 20, "max": 60}}
+    asked = {"output": "life_loss", "mean": True, "levels": 30, "rate_per_year": rate, "target_cov": 0.2}
+    result = solve(DAM, downstream=[town], exceedance=asked)
+    assert doubted(result) == codes
+    assert result.results["exceedance"]["auto"]["mean"] == approx(0.75 * 40 * (rate or 1), rel=0.1)
 
 
 def test_a_grid_that_does_not_settle_is_doubted(monkeypatch):

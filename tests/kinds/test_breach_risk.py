@@ -60,6 +60,17 @@ def test_a_valley_is_the_same_in_two_reaches_or_as_surveyed_points_whatever_the_
     assert wave(TOWN, simulation={"step_s": 600, "duration_h": 0.5}) == approx(whole, rel=1e-9)
 
 
+def test_the_depths_around_a_place_are_told_only_where_the_valley_changes_them():
+    gorge = TOWN | {"name": "mill", "length_km": 3, "bottom_width_m": 15, "side_slope": 1}
+    sudden, slight = (
+        solve(DAM, downstream=[upper, TOWN]) for upper in (gorge, TOWN | {"name": "mill", "slope": 0.0031})
+    )
+    mill, town = sudden.results["valley"]["places"]
+    assert mill["change"]["depth_above_m"] > mill["depth_m"] > 1.5 * mill["change"]["depth_below_m"]
+    assert "within 270 m of mill" in sudden.summary[1].text and "change" not in town
+    assert "within" not in slight.summary[1].text and not sudden.doubts
+
+
 def test_the_quick_routing_says_where_it_does_not_hold():
     quick = {"simulation__routing": "muskingum_cunge"}
     flat = solve(DAM, downstream=[TOWN | {"slope": 0.0003}], **quick)

@@ -24,19 +24,23 @@ LANES = 8
 """Cells are worked on in multiples of this, since the few left over would take as long as the rest."""
 _WAVE_OVER_WATER = 1.4
 _HIGHEST_FROUDE = 1.0
+_CRITICAL_SHARES = (0.67, 0.73, 0.8, 0.9)
+"""Critical depth over head: from a rectangle, through a triangle, to a channel in a plain."""
 _FIXED = ("per_length", "per_gap", "fall", "slope", "per_n", "joining", "is_smooth")
 _FOOT = ("foot_depth", "foot_area", "foot_width", "foot_perimeter")
 _LAYER = (*_FOOT, "top_area", "widening", "wetting", "carried")
 _STATE = ("area", "depth", "ease", "gravity", "area_slope", "ease_slope", "deepest", "deepest_before")
-_FACES = ("velocity", "flow", "next_velocity", "next_flow")
+_FACES = ("velocity", "flow", "next_velocity", "next_flow", "most_flow")
 GRID = np.dtype(
     [(name, float, MOST_CELLS + 8) for name in (*_FIXED, *_LAYER, *_STATE, *_FACES)]
-    + [(name, np.int64, MOST_CELLS + 8) for name in ("layer", "first_layer", "last_layer")]
-    + [("end_slope", float), ("size", np.int64), ("wet", np.int64), ("is_layered", np.int64)]
+    + [(name, np.int64, MOST_CELLS + 8) for name in ("layer", "first_layer", "last_layer", "entry")]
+    + [("end_slope", float)]
+    + [(name, np.int64) for name in ("size", "wet", "is_layered", "entries")]
 )
 """`ease` is R^(2/3) / n. `per_gap` and `fall` lead to the next cell's centre.
 
-`joining` is a steady flow into a cell. Only the first `wet` cells are worked on.
+`joining` is a steady flow into a cell. Only the first `wet` cells are worked on. `entry` lists the
+`entries` faces at which the valley changes, and `most_flow` what each of those can pass.
 """
 
 _inner = kernel(_nrt=False, no_cpython_wrapper=True, fastmath=True, forceinline=True)
@@ -98,6 +102,24 @@ def fill(grid: Any, layers: Any, i: int, area: float) -> float:
     return width
 
 
+@_inner
+def _critical_flow(grid: Any, layers: Any, face: int) -> float:
+    """The most that the head above a face can drive through the section below it.
+
+    The momentum equation alone would let a fifth more into a steep gorge.
+    """
+    head = grid.depth[face - 1] + grid.fall[face - 1] / 2 + grid.velocity[face] ** 2 / (2 * GRAVITY)
+    index, most = grid.first_layer[face], 0.0
+    for share in _CRITICAL_SHARES:
+        while index < grid.last_layer[face] and layers[index + 1].depth <= share * head:
+            index += 1
+        layer = layers[index]
+        rise = share * head - layer.depth
+        area = layer.area + rise * (layer.width + layer.widening * rise / 2)
+        most = max(most, area * math.sqrt(2 * GRAVITY * (1 - share) * head))
+    return most
+
+
 @_outer
 def survey(grid: Any, layers: Any) -> float:
     """Bring depths and slopes up to date. Returns the most cells that a wave crosses in a second."""
@@ -122,6 +144,8 @@ def survey(grid: Any, layers: Any) -> float:
         area, ease, is_smooth = grid.area[i + 1], grid.ease[i + 1], grid.is_smooth[i + 1]
         grid.area_slope[i + 1] = is_smooth * _limited(area - grid.area[i], grid.area[i + 2] - area)
         grid.ease_slope[i + 1] = is_smooth * _limited(ease - grid.ease[i], grid.ease[i + 2] - ease)
+    for k in range(grid.entries):
+        grid.most_flow[k] = _critical_flow(grid, layers, grid.entry[k]) if grid.entry[k] < count else 0.0
     return float(np.int64(pace).view(np.float64))
 
 
@@ -158,6 +182,11 @@ def advance(grid: Any, step: float, inflow: float) -> None:
     # The face below the last cell is set next; it is taken along only to fill the lanes.
     for i in range(count):
         _cross(grid, i, step)
+    for k in range(grid.entries):
+        face = grid.entry[k]
+        if face < count and grid.next_flow[face] > grid.most_flow[k]:
+            grid.next_velocity[face] *= grid.most_flow[k] / grid.next_flow[face]
+            grid.next_flow[face] = grid.most_flow[k]
     grid.next_velocity[count] = grid.ease[count - 1] * math.sqrt(grid.end_slope)
     grid.next_flow[count] = grid.next_velocity[count] * grid.area[count - 1]
     for i in range(count):

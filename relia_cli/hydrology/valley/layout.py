@@ -44,7 +44,7 @@ def _add_cell(grid: Any, reach: Any, length: float, slope_above: float) -> None:
 def lay_out(grid: Any, reaches: Any, stations: Any, fineness: float) -> None:
     """`fineness` cells for one reach. They are shorter near the dam, and grow along the run-out."""
     total = distance = length = slope = 0.0
-    grid.size = grid.is_layered = 0
+    grid.size = grid.is_layered = grid.entries = 0
     for reach in reaches:
         total += reach.length
     for index in range(len(reaches)):
@@ -58,6 +58,7 @@ def lay_out(grid: Any, reaches: Any, stations: Any, fineness: float) -> None:
         grid.joining[first], stations[index].face = reach.base_flow, grid.size
         if index and reaches[index - 1].blur > 0:
             grid.is_smooth[first - 1] = grid.is_smooth[first] = 0.0
+            grid.entry[grid.entries], grid.entries = first, grid.entries + 1
     # In a nearly level valley the end would hold the water back from much further away.
     grid.end_slope = max(slope, LEAST_SLOPE)
     left = max(_RUN_OUT_M * max(_GENTLE_SLOPE / grid.end_slope, 1.0), 3 * length)

@@ -12,7 +12,7 @@ _SETTLED = 2e-3
 # Arrival needs the final rise, so the time at which the rise passes each rung of a ladder is kept.
 _RUNGS, _RUNG_RATIO, _LOWEST_RUNG = 200, 1.1, 1e-7
 
-_FOUND = ("peak", "peak_time", "depth", "arrival")
+_FOUND = ("peak", "peak_time", "depth", "arrival", "depth_above", "depth_below")
 STATION = np.dtype(
     [(name, float) for name in (*_FOUND, "first_flow", "on_its_way", "rise", "flow", "next_rung")]
     + [("face", np.int64), ("rungs", np.int64), ("rung_times", float, _RUNGS)]
@@ -101,8 +101,10 @@ def finish(grid: Any, station: Any, blur: float, start: float) -> None:
     if 0 <= rung < station.rungs - 1 and station.rise > 0.01 * station.first_flow:
         earlier, later = station.rung_times[int(rung)], station.rung_times[int(rung) + 1]
         station.arrival = max(earlier + (rung - int(rung)) * (later - earlier) - start, 0.0)
-    above = 2 * _deepest(grid, station.face, -blur) - _deepest(grid, station.face, -2 * blur)
+    station.depth_above = _deepest(grid, station.face, -2 * blur)
+    above = 2 * _deepest(grid, station.face, -blur) - station.depth_above
     # The first cell below takes the jump in velocity, and has no true depth.
     blur = max(blur, 1.5 / grid.per_length[station.face]) if blur else 0.0
-    below = 2 * _deepest(grid, station.face, blur) - _deepest(grid, station.face, 2 * blur)
+    station.depth_below = _deepest(grid, station.face, 2 * blur)
+    below = 2 * _deepest(grid, station.face, blur) - station.depth_below
     station.depth = max(above, below, 0.0)

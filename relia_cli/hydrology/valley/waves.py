@@ -53,6 +53,11 @@ class Waves:
     arrival_s: FloatArray
     """From the start until the flow has made a tenth of its rise; infinite where it does not rise."""
     peak_time_s: FloatArray
+    around_m: FloatArray
+    """How far a change of reach is blurred to either side; 0 where there is none."""
+    depth_above_m: FloatArray
+    depth_below_m: FloatArray
+    """The greatest depths at that distance."""
     move: FloatArray
     """The largest share by which peak, depth or arrival moved when the cells were last halved."""
     is_settled: NDArray[np.bool_]
@@ -143,6 +148,9 @@ class Valley:
             depth_m=total[..., 1],
             arrival_s=total[..., 2],
             peak_time_s=stations["peak_time"].copy(),
+            around_m=2 * self._reaches["blur"],
+            depth_above_m=stations["depth_above"].copy(),
+            depth_below_m=stations["depth_below"].copy(),
             move=moves.max(axis=2),
             is_settled=np.asarray((moves <= tolerances).all(axis=2)),
             first_depth_m=waves["first_depth"].copy(),
@@ -157,11 +165,10 @@ class Valley:
         printed[:, 0] = times_s
         _, stations, grid = self._solve(np.arange(1), min(fineness, FINENESS[-1]), printed)
         lengths = 1 / grid["per_length"][: stations["face"][0, -1]]
-        inflows, depths = (
-            np.maximum(self._inflows.at(times_s)[0][0], 0),
-            grid["deepest"][: len(lengths)].copy(),
-        )
-        return Course(times_s, inflows, printed[:, 1:], np.cumsum(lengths) - lengths / 2, depths)
+        # The first cell below a change has no true depth.
+        shown = np.setdiff1d(np.arange(len(lengths)), grid["entry"][: grid["entries"]])
+        inflows, distances = np.maximum(self._inflows.at(times_s)[0][0], 0), np.cumsum(lengths) - lengths / 2
+        return Course(times_s, inflows, printed[:, 1:], distances[shown], grid["deepest"][shown])
 
     def _yardsticks(self) -> tuple[FloatArray, FloatArray]:
         """For each measure, the least size that a move is set against, and the move that is tolerated."""

@@ -11,9 +11,8 @@ from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.simulation import simulate
 from relia_cli.hydrology.valley import lives
 from relia_cli.hydrology.valley.lives import Severity
-from relia_cli.hydrology.valley.waves import Course
+from relia_cli.hydrology.valley.waves import Course, Valley, Waves
 from relia_cli.kinds.breach.model import BreachModel
-from relia_cli.kinds.breach.model.downstream import Downstream
 from relia_cli.kinds.breach.model.muskingum import route_quickly
 from relia_cli.kinds.breach.model.valley import Site, lives_lost, valley_of
 from relia_cli.kinds.breach.spec.valley import LifeLossSpec
@@ -22,6 +21,8 @@ from relia_cli.typed import Interval, inline, internal, optional
 
 _FEWEST_WAVES = 20
 _NEAR_EDGE = 0.02
+_LIKE_DEPTHS, _LEAST_DEPTH_M = 0.1, 0.1
+_RIPPLE_M2S, _LEAST_LOSS = 0.05, 0.1
 _FINEST_DRAWN = 192
 _MOST_INSTANTS = 100_000
 
@@ -40,6 +41,18 @@ class Loss:
     """From the range of that rate."""
     across_edge: float | None = internal()
     """The loss in the next class, where that is far higher and the wave all but in it."""
+    is_by_a_ripple: bool = internal()
+    """Whether the rate of a flood is applied to a wave that hardly is one."""
+
+
+@dataclass(frozen=True)
+class Change:
+    distance_m: float
+    """From the place, to either side."""
+    depth_above_m: float
+    """The greatest depth that far up the valley."""
+    depth_below_m: float
+    """The greatest depth that far down it."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +67,8 @@ class Place:
     """The greatest."""
     peak_m3s: float
     """The greatest flow."""
+    change: Change | None = optional()
+    """Where the next reach differs so much that the depth nearby is over a tenth off `depth_m`."""
     loss: Loss | None = inline()
     """Where people live."""
     label: str = internal()
@@ -81,8 +96,10 @@ def follow(
     starts = {name: simulate(model.dams(event)).start_s[0] for name, event in events.items()}
     name = min(events, key=lambda name: math.isinf(starts[name]))
     event, distance, places = events[name], 0.0, []
-    outputs = model.evaluate(event)
-    for site in valley.sites:
+    outputs, dams = model.evaluate(event), model.dams(event)
+    routing = valley_of(valley.sites, dams, np.array([starts[name]]), event)
+    waves = None if valley.is_quick else routing.route()
+    for index, site in enumerate(valley.sites):
         own = {
             key: outputs[f"{site.spec.name}_{key}"] for key in ("arrival_h", "depth_m", "peak_m3s", "dv_m2s")
         }
@@ -94,23 +111,35 @@ def follow(
                 _finite(own["arrival_h"][0]),
                 own["depth_m"][0],
                 own["peak_m3s"][0],
-                _loss(valley.warning, site, own, event),
+                change=_change(waves, index) if waves else None,
+                loss=_loss(valley.warning, site, own, event),
                 label=site.label,
                 sampled=_sampled(site, samples) if samples else None,
             )
         )
     ranges = [place.loss.life_loss_interval for place in places if place.loss]
+    course = None
+    if is_drawn:
+        course = _course(routing, waves, dams) if waves else route_quickly(valley.sites, dams, event)[1]
     return Wave(
         name,
         places,
         life_loss_interval=tuple(np.sum(np.array(ranges), axis=0)) if ranges else None,
         is_breached=math.isfinite(starts[name]),
-        course=_course(valley, model.dams(event), event) if is_drawn else None,
+        course=course,
     )
 
 
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
+
+
+def _change(waves: Waves, index: int) -> Change | None:
+    depth, above, below = (
+        side[0, index] for side in (waves.depth_m, waves.depth_above_m, waves.depth_below_m)
+    )
+    is_alike = np.allclose([above, below], depth, rtol=_LIKE_DEPTHS) or depth < _LEAST_DEPTH_M
+    return Change(distance, above, below) if (distance := waves.around_m[0, index]) and not is_alike else None
 
 
 def _loss(warning: LifeLossSpec, site: Site, own: Mapping[str, FloatArray], event: Samples) -> Loss | None:
@@ -122,7 +151,15 @@ def _loss(warning: LifeLossSpec, site: Site, own: Mapping[str, FloatArray], even
     nudged = own["dv_m2s"] * (1 + _NEAR_EDGE), own["arrival_h"] * (1 - _NEAR_EDGE)
     worse = lives_lost(site.spec, warning, *nudged, event)[0, 0]
     people, across_edge = site.spec.people(event)[0], worse if worse > upper else None
-    return Loss(people, _finite(warning_h), severity, lost, (lower, upper), across_edge=across_edge)
+    return Loss(
+        people,
+        _finite(warning_h),
+        severity,
+        lost,
+        (lower, upper),
+        across_edge=across_edge,
+        is_by_a_ripple=own["dv_m2s"][0] < _RIPPLE_M2S and lost > _LEAST_LOSS,
+    )
 
 
 def _sampled(site: Site, samples: Runs) -> tuple[Interval, Interval] | None:
@@ -133,11 +170,7 @@ def _sampled(site: Site, samples: Runs) -> tuple[Interval, Interval] | None:
     return (early, late), (shallow, deep)
 
 
-def _course(downstream: Downstream, dams: Dams, event: Samples) -> Course:
-    if downstream.is_quick:
-        return route_quickly(downstream.sites, dams, event)[1]
-    valley = valley_of(downstream.sites, dams, simulate(dams).start_s, event)
-    waves = valley.route()
+def _course(valley: Valley, waves: Waves, dams: Dams) -> Course:
     end = 1.5 * waves.peak_time_s[np.isfinite(waves.arrival_s)].max(initial=0)
     times = (
         np.arange(0, end, max(dams.step_s, end / _MOST_INSTANTS)) if end > dams.duration_s else dams.times_s

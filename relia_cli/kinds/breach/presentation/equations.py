@@ -30,10 +30,6 @@ def present(empirical: Empirical, simulated_m3s: float, confidence: float) -> Fi
     found, peaks = Findings(), empirical.peaks
     if not peaks:
         return found
-    if untested := [equation_label(name) for name, entry in peaks.items() if not entry.record.count]:
-        found.warnings.append(
-            f"Past failures lack the inputs to give a bias or a band to {'; '.join(untested)}."
-        )
     if outside := sum(entry.record.outside_range for entry in peaks.values()):
         found.warnings.append(
             f"This dam lies outside the range of past failures for {outside} of {len(peaks)} peak equations."
@@ -69,8 +65,8 @@ def present(empirical: Empirical, simulated_m3s: float, confidence: float) -> Fi
             tuple(layers),
             (Rule("x", simulated_m3s, "nominal simulation"),) if simulated_m3s > 0 else (),
             f"Whiskers hold {percent(confidence)} of observed peaks, after each equation's bias on Wahl's "
-            "failures is removed. Its inputs are the volume V or capacity S, the height H, a width W and "
-            "the length L.",
+            "failures is removed; there are none where those lack its inputs. These are the volume V or "
+            "capacity S, the height H, a width W and the length L.",
         )
     )
     return found

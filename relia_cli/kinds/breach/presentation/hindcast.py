@@ -14,6 +14,11 @@ _MODELS = {
 }
 _HEADER = ("predictor", "bias", "error factor", "within a factor 2")
 _BEST_SHOWN = 5
+_METHOD = (
+    "Hindcast: a blind test knows only each failure's volume, water depth, breach height and mode. The bias "
+    "is the typical ratio of predicted to observed peak, and the error factor the typical miss either way. "
+    "Both are 1 for a perfect predictor. The regressions were fitted to many of these same failures."
+)
 
 
 def present(hindcast: Hindcast) -> Findings:
@@ -23,7 +28,14 @@ def present(hindcast: Hindcast) -> Findings:
         "hindcast_blind": hindcast.blind_cases,
         "hindcast_blind_scores": hindcast.blind,
     }
-    found = Findings(tables={name: Table.from_rows(rows) for name, rows in tables.items()})
+    found = Findings(tables={name: Table.from_rows(rows) for name, rows in tables.items()}, method=[_METHOD])
+    for item in hindcast.blind:
+        if item.score.predictor == BY_REGRESSION:
+            found.say(
+                f"Tested blind on {item.count} past failures, with the breach by Froehlich 2008, the model "
+                f"gives typically {item.score.bias:.2f} times the observed peak, and is within a factor of 2 "
+                f"for {item.score.within_factor_2}."
+            )
     title = f"Blind hindcast of {len(hindcast.blind_cases)} failures"
     rows = [
         [*_cells(item.score), "" if item.within_band is None else str(item.within_band)]

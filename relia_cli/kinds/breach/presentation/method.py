@@ -19,9 +19,10 @@ _ROUTINGS = {
     "the peak.",
 }
 _ROUTING_LIMITS = {
-    "dynamic": "The routing is within 2% of an independent solution in 36 valleys, but has not been tested "
-    "on a real flood. It knows no bridges, bends, side valleys or debris. A depth where two reaches differ "
-    "lies between those of the two, and is uncertain by a tenth or more.",
+    "dynamic": "The routing is within 2% of an independent solution in 36 uniform valleys, and within 3% "
+    "below a widening or a change of slope. At and below the entry of a gorge, whose shape it does not know, "
+    "the peak may be a tenth off. It has not been tested on a real flood, and knows no bridges, bends, side "
+    "valleys or debris.",
     "muskingum_cunge": "Muskingum-Cunge brings a breach wave too early, and in a flat valley several times "
     "too high.",
 }
@@ -35,9 +36,9 @@ _LIVES_LIMITS = (
     "that the dam withstands."
 )
 _BREACH_LIMITS = (
-    "Real peaks differ from this model's by a factor of 2. On 40 past failures, with the breach from "
-    "Froehlich's regression of 2008, it came within that factor for 29. The sampled spread holds the "
-    "uncertainty of the inputs, but not this error of the model.",
+    "Real peaks typically differ from this model's by a factor of 2. On 40 past failures, with the "
+    "breach from Froehlich's regression of 2008, it came within that factor for 29. The sampled spread "
+    "holds the uncertainty of the inputs, but not this error of the model.",
     "The growth of the breach is prescribed, not computed from erosion, and suits only earth and rockfill "
     "dams. The reservoir stays level, and without tailwater the breach is never drowned; both tend to "
     "overstate the peak.",

@@ -16,7 +16,7 @@ def present_step(spec: BreachModelSpec, event: Event) -> Findings:
     findings.extend(hydrographs.present(event.hydrographs, None))
     if event.wave:
         drawn = valley.present(event.wave)
-        findings.extend(replace(drawn, summary=[]))
+        findings.extend(replace(drawn, summary=[], limits=valley.changes_text(event.wave.places)))
         findings.figures, story = drawn.figures[:1], f"{story}; {_in_the_valley(event.wave)}"
     findings.say(f"{story}.")
     return findings

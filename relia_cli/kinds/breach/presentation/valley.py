@@ -1,6 +1,6 @@
 """The wave in the valley: when it arrives, how deep it gets, and the lives that it takes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -29,28 +29,49 @@ def present(wave: Wave, is_certain: bool = False) -> Findings:
     else:
         found.say(f"No breach wave comes {case}" + ("." if wave.is_breached else ", since the dam stands."))
     depths = _listed(named, lambda at: f"{number(at.depth_m, 'm', 3)} at {at.label}")
-    found.say(f"The water's greatest depth is {depths}.")
+    found.say(" ".join([f"The water's greatest depth is {depths}.", *changes_text(places)]))
     if wave.life_loss_interval and wave.is_breached:
         lost = sum(place.loss.life_loss for place in places if place.loss)
         lower, upper = (lives_text(end or 0) for end in wave.life_loss_interval)
         found.say(
-            f"The loss of life is {lives_text(lost)}, in a range of {lower} to {upper}: an order of "
-            "magnitude."
+            f"The loss of life in this breach is about {lives_text(lost)}, in a range of {lower} to {upper}. "
+            "Take that as an order of magnitude."
         )
     found.summary += [grid for grid in (_sampled(places), _losses(places)) if grid.rows]
-    found.doubts += [
-        Doubt(
-            "edge_of_class",
-            f"A wave 2% stronger and sooner would put {at.label} in another of Graham's classes, with "
-            f"{lives_text(at.loss.across_edge)} lives lost for {lives_text(at.loss.life_loss)}. Give "
-            "manning_n or the warning a distribution, so that both classes count.",
-        )
-        for at in places
-        if at.loss and at.loss.across_edge and is_certain
-    ]
+    found.doubts += [doubt for at in places if at.loss for doubt in _of_loss(at.label, at.loss, is_certain)]
     if wave.course:
         found.extend(_drawn(wave.course, places, case))
     return found
+
+
+def _of_loss(label: str, loss: Loss, is_certain: bool) -> Iterator[Doubt]:
+    if loss.across_edge and is_certain:
+        yield Doubt(
+            "edge_of_class",
+            f"A wave 2% stronger and sooner would put {label} in another of Graham's classes, with "
+            f"{lives_text(loss.across_edge)} lives lost instead of {lives_text(loss.life_loss)}. Give "
+            "manning_n or the warning a distribution, so that both classes count.",
+        )
+    if loss.is_by_a_ripple:
+        yield Doubt(
+            "slight_wave",
+            f"The wave at {label} is too slight to sweep anyone away, yet all who live there count as "
+            f"reached, for a loss of {lives_text(loss.life_loss)}. Give as people only those whom it floods.",
+        )
+
+
+def changes_text(places: Sequence[Place]) -> list[str]:
+    """A sentence, if a change of the valley leaves the depth at a place in doubt by over a tenth."""
+
+    def near(at: Place) -> str | bool:
+        if at.change is None:
+            return False
+        depths = at.change.depth_above_m, at.depth_m, at.change.depth_below_m
+        ends, distance = [round(end(depths), 1) for end in (min, max)], at.change.distance_m
+        return f"from {span(ends, 'm', 3)} within {number(float(f'{distance:.2g}'), 'm')} of {at.label}"
+
+    ranges = _listed(places, near)
+    return [f"Where the valley changes, the depth depends on the spot: {ranges}."] if ranges else []
 
 
 def _listed(places: Sequence[Place], words: Callable[[Place], str | bool]) -> str:
