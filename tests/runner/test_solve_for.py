@@ -62,6 +62,15 @@ def test_a_crest_for_a_target_probability_against_quadrature():
         (root_of("x - 5.3", whole=True), 5, []),
         (root_of("(x - 2.2) * (x - 7.7)"), 2.2, ["second_solution"]),
         (root_of("where(x > 4.4, 1, -1)"), 4.4, ["target_jumped"]),
+        (of("-(floor(x + 0.5) - 21.4)**2", maximise="nominal.y", between=[0, 30]), 21, []),
+        (of("-(x - 4.5)**2", maximise="nominal.y", between=[0, 12]), 4.5, []),
+        (of("-floor(x + 0.5)"), 0, ["optimum_on_bound"]),
+        (of("min(x, 4.3)"), 4.3, ["second_solution"]),
+        (root_of("max(0, 4.3 - x)"), 4.3, ["second_solution"]),
+        (root_of("max(0, 9.5 - x)"), 9.5, []),
+        (root_of("max(0, 0.9 - x / 5)", 0.03), 4.35, []),
+        (root_of("sqrt(x - 2)", 0.3), 2.09, []),
+        (root_of("(x - 4.3) * (x - 4.8)"), 4.3, ["second_solution"]),
     ],
 )
 def test_the_value_and_its_doubts(study, value, doubts):
@@ -69,10 +78,23 @@ def test_the_value_and_its_doubts(study, value, doubts):
     assert (result.results["solve_for"]["value"], doubted(result)) == (approx(value, abs=0.02), doubts)
 
 
+def test_a_small_value_in_a_wide_range_is_found_as_finely_as_a_large_one():
+    lowest = solve(of("1 / x + 1000 * x", minimise="nominal.y", between=[0.001, 1000]))
+    root = solve(root_of("log(x)", -13, between=[1e-8, 1]))
+    assert lowest.results["solve_for"]["value"] == approx(1000**-0.5, rel=1e-3) and not lowest.doubts
+    assert root.results["solve_for"]["value"] == approx(math.exp(-13), rel=1e-3) and not root.doubts
+
+
+def test_a_whole_number_that_misses_the_target_names_its_neighbour():
+    assert "At 4 it is 1e-4" in solve(root_of("10**-x", 5e-4, whole=True)).summary[0].text
+
+
 @pytest.mark.parametrize(
     ("study", "message"),
     [
         (root_of("x + 1"), "1 at 0 and 11 at 10"),
+        (root_of("(x - 4)**2 + 1"), "nearest with 1 at 4"),
+        (of("(x + 0.1) - x"), "does not change"),
         (of("3 + 0 * x"), "does not change"),
         (root_of("(x - 5.2) / sqrt(abs(x - 5.2) - 0.1)"), "is null"),
     ],

@@ -4,7 +4,8 @@ from relia_cli.display import capitalised, number, span
 from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.result import Findings, Table
-from relia_cli.runner.search.analysis import Search, SearchResults, Trial
+from relia_cli.runner.search.analysis import SearchResults
+from relia_cli.runner.search.analysis.trials import Search, Trial
 from relia_cli.study.spec import SolveForSpec
 from relia_cli.typed import keys_of
 
@@ -20,6 +21,9 @@ class Subject:
 
     def result(self, value: float | None) -> str:
         return "null" if value is None else number(value, self.watched.unit)
+
+    def at(self, trial: Trial) -> str:
+        return f"{self.result(trial.result)} at {self.value(trial.value)}"
 
 
 def present(search: Search, subject: Subject) -> Findings:
@@ -64,6 +68,19 @@ def _answer(search: Search, chosen: Trial, subject: Subject) -> str:
     return (
         f"The {subject.watched.label} {aim} where the {subject.varied.label} is "
         f"{subject.value(search.value)}{within}. What follows holds at that value."
+    ) + _other_side(search, chosen, subject)
+
+
+def _other_side(search: Search, chosen: Trial, subject: Subject) -> str:
+    """The nearest whole number may fall short of a target that is meant as a limit."""
+    if not subject.spec.whole or (target := subject.spec.equals) is None or chosen.result is None:
+        return ""
+    return "".join(
+        f" At {subject.value(trial.value)} it is {subject.result(trial.result)}, on the target's other side."
+        for trial in search.trials
+        if abs(trial.value - chosen.value) == 1
+        and trial.result is not None
+        and (trial.result - target) * (chosen.result - target) < 0
     )
 
 
@@ -73,6 +90,12 @@ def _doubts(search: Search, subject: Subject) -> list[Doubt]:
         places = ", ".join(subject.value(value) for value in search.rivals)
         what = "meets the target again" if subject.spec.such_that else "has a further optimum"
         text = f"The {subject.watched.label} {what} near {places}. Narrow solve_for.between to choose."
+        doubts.append(Doubt("second_solution", text))
+    if search.flat:
+        text = (
+            f"The {subject.watched.label} is the same from {span(search.flat, subject.varied.unit)}, so all "
+            "those values do as well. Narrow solve_for.between to choose."
+        )
         doubts.append(Doubt("second_solution", text))
     if search.is_on_bound:
         text = (
@@ -100,12 +123,12 @@ def _setback(search: Search, subject: Subject) -> str:
     if search.setback in ("all null", "null inside"):
         return f"{_nulls(nulls, subject)} Keep solve_for.between to where it is defined."
     known = [trial for trial in search.trials if trial.result is not None]
-    ends = " and ".join(
-        f"{subject.result(trial.result)} at {subject.value(trial.value)}" for trial in (known[0], known[-1])
-    )
+    ends = f"{subject.at(known[0])} and {subject.at(known[-1])}"
+    nearest = min(known, key=lambda trial: abs((trial.result or 0) - (subject.spec.equals or 0)))
     if search.setback == "constant":
         text = f"does not change over the range: it is {ends}. Check solve_for.key, or widen"
     else:
+        ends += "" if nearest in (known[0], known[-1]) else f", and nearest with {subject.at(nearest)}"
         text = f"does not reach {subject.result(subject.spec.equals)} in the range: it is {ends}. Widen"
     also = f" Also, {_nulls(nulls, subject)}" if nulls else ""
     return f"the {subject.watched.label} {text} solve_for.between.{also}"

@@ -8,7 +8,8 @@ from relia_cli.errors import InputError, ReliaError, key_text, under
 from relia_cli.figures import Axis
 from relia_cli.result import Findings, Result
 from relia_cli.runner.paths import interval_at, look_up, path_label
-from relia_cli.runner.search.analysis import Trial, search
+from relia_cli.runner.search.analysis import search
+from relia_cli.runner.search.analysis.trials import Trial
 from relia_cli.runner.search.presentation import Subject, present
 from relia_cli.study.overrides import parse_key
 from relia_cli.study.spec import SolveForSpec, Study
