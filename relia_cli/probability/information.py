@@ -36,10 +36,7 @@ def gains_over(best: int, values: FloatArray) -> FloatArray:
 def perfect_information(gains: FloatArray, confidence: float) -> Worth:
     """E[max] - max E, the worth of learning every input."""
     regrets = gains.max(axis=0, initial=0)
-    if regrets.any():
-        return _worth(float(regrets.mean()), regrets, confidence, 0.0)
-    # No sample changes the choice, but one in so many more might, by about the spread of the gain.
-    return Worth(0.0, (0.0, float(-math.log(1 - confidence) / len(regrets) * gains.std(axis=1).max())))
+    return _worth(float(regrets.mean()), regrets, gains, confidence)
 
 
 def partial_information(
@@ -55,16 +52,23 @@ def partial_information(
     fitted = smooth_effect(known, seen - prior) + (means + prior)
     best = fitted.max(axis=0, initial=0)
     earned = (seen * ((fitted == best) & (best > 0))).sum(axis=0)
-    # An effect too weak for the regression to see could still be worth this much.
-    weak = np.maximum(seen.std(axis=1) * math.sqrt(math.log(count) / count), 1e-300)
-    gaps = np.minimum(np.abs(means[:, 0]), 40 * weak) / weak
-    unseen = weak * (np.exp(-(gaps**2) / 2) / math.sqrt(2 * math.pi) - gaps * ndtr(-gaps))
-    return _worth(float(best.mean()), earned, confidence, float(unseen.max()))
+    return _worth(float(best.mean()), earned, gains, confidence, _overlooked(gains, count, confidence))
 
 
-def _worth(value: float, terms: FloatArray, confidence: float, least_upper: float) -> Worth:
+def _overlooked(gains: FloatArray, count: int, confidence: float) -> float:
+    """The worth of the strongest effect that a regression on `count` samples may take for noise."""
+    scores = math.sqrt(math.log(count)) + normal_factor(confidence)
+    weak = np.maximum(gains.std(axis=1) * min(scores / math.sqrt(count), 1), 1e-300)
+    gaps = np.minimum(np.abs(gains.mean(axis=1)), 40 * weak) / weak
+    return float(np.max(weak * (np.exp(-(gaps**2) / 2) / math.sqrt(2 * math.pi) - gaps * ndtr(-gaps))))
+
+
+def _worth(value: float, terms: FloatArray, gains: FloatArray, confidence: float, least: float = 0) -> Worth:
+    """`terms` is what the knowledge earns in each sample, and `least` a floor on the interval's top."""
     margin = normal_factor(confidence) * float(terms.std()) / math.sqrt(len(terms))
-    return Worth(value, (max(value - margin, 0.0), max(value + margin, least_upper)))
+    # However few samples change the choice, so many more might, each by about the spread of the gain.
+    unmet = -math.log(1 - confidence) / len(terms) * float(gains.std(axis=1).max())
+    return Worth(value, (max(value - margin, 0.0), max(value + max(margin, unmet), least)))
 
 
 def smooth_effect(columns: Sequence[FloatArray], outcomes: FloatArray) -> FloatArray:

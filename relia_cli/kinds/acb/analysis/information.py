@@ -62,11 +62,10 @@ def value_information(
         whole.value,
         whole.interval,
         {group: min(worths[group].value, whole.value) for group in ranked},
-        {
-            group: (
-                min(worths[group].interval[0], whole.value),
-                min(worths[group].interval[1], whole.interval[1]),
-            )
-            for group in ranked
-        },
+        {group: _within(worths[group].interval, whole.interval) for group in ranked},
     )
+
+
+def _within(part: tuple[float, float], whole: tuple[float, float]) -> Interval:
+    """One input is never worth more than all."""
+    return min(part[0], whole[0]), min(part[1], whole[1])
