@@ -47,7 +47,7 @@ def town(assets=ASSETS, curves=CURVES, **source):
 
 def test_the_example_of_the_guide():
     result = solve(example("guide"))
-    found, said = result.results, " ".join(item.text for item in result.summary[:4])
+    found, said = result.results, " ".join(item.text for item in result.summary[:5])
     assert (found["nominal"]["npv"], found["sensitivity"]["oat"]["npv"]["CE"]["high"]) == approx(
         (296.94, -27.3), abs=0.02
     )

@@ -192,6 +192,28 @@ def test_a_switching_value_may_lie_at_a_jump_by_an_edge_or_nowhere():
     assert (row["value"], row["chance"]) == approx((6.5, 2.5 / 12), abs=1e-4)
 
 
+def test_the_summary_tells_where_another_option_takes_the_lead():
+    wall = {"floods": [], "investment": 5}
+    result = solve(ONE_A_YEAR, project__investment=normal(4, 1), alternatives={"wall": wall})
+    assert "Wall would take the lead with project investment above 5 (a chance of 15.9%)" in said(result)
+    # Doing nothing is then the first to beat the project.
+    losing = solve(
+        ONE_A_YEAR, project__investment=normal(9, 1), alternatives={"wall": wall | {"investment": 11}}
+    )
+    assert "take the lead" not in said(losing)
+
+
+def test_the_summary_tells_where_the_nominal_inputs_favour_another_option():
+    skewed, wall = {"dist": "lognormal", "mean": 6, "sd": 6}, {"floods": [], "investment": 5}
+    result = solve(ONE_A_YEAR, project__investment=skewed, alternatives={"wall": wall}, uncertainty={})
+    assert "best option is wall" in said(result) and "would favour the project" in said(result)
+
+
+def test_a_payback_that_does_not_last_is_told_so():
+    result = solve(ONE_A_YEAR, project__investment=2, project__other_costs=[{"year": 10, "amount": 20}])
+    assert "pays back in year 2, only to fall into loss later" in said(result)
+
+
 def test_the_mean_decides_and_doing_nothing_is_an_option():
     skewed = {"dist": "lognormal", "mean": 12, "sd": 12}
     result = solve(ONE_A_YEAR, project__investment=skewed, uncertainty={})
@@ -243,6 +265,16 @@ def test_the_regression_finds_a_curve_and_takes_no_noise_for_knowledge():
         for _ in range(40)
     ]
     assert np.mean(few) < 0.01
+
+
+@pytest.mark.parametrize(("mean", "effect"), [(0.1, 0.25), (0.5, 0.25), (1.2, 0.5)])
+def test_few_samples_claim_no_certainty_that_an_input_is_worthless(mean, effect):
+    draws = np.random.default_rng(2).normal(size=(60, 2, 128))
+    intervals = [
+        partial_information((effect * x + (1 - effect**2) ** 0.5 * noise - mean)[None], [x], 0.95).interval
+        for x, noise in draws
+    ]
+    assert sum(low <= worth_of_normal(mean, effect) <= high for low, high in intervals) >= 54
 
 
 LEVEE = {"crest_level_m": normal(11.8, 0.2), "fragility": [[-1, 0.1], [0, 0.5]]}

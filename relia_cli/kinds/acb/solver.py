@@ -9,7 +9,7 @@ from relia_cli.kinds.acb.analysis.breakdown import break_down
 from relia_cli.kinds.acb.build import build_model, check_nominal, check_requests
 from relia_cli.kinds.acb.model import AcbModel
 from relia_cli.kinds.acb.model.inventory import Losses
-from relia_cli.kinds.acb.presentation import present, present_conclusion
+from relia_cli.kinds.acb.presentation import name_results, present, present_conclusion
 from relia_cli.kinds.acb.presentation.breakdown import describe
 from relia_cli.kinds.acb.spec import AcbStudy
 from relia_cli.model import FloatArray, Samples
@@ -29,6 +29,7 @@ def prepare(study: AcbStudy, context: Context) -> Solve:
     check_nominal(model, joint.nominal)
     check_requests(study, inquiry.subject, context.workload)
     context.names |= result_names(study, model, joint)
+    name_results(context.labels, study.currency)
     return partial(_solve, study, inquiry)
 
 

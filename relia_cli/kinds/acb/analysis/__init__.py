@@ -12,10 +12,10 @@ from relia_cli.hydrology.damage.cash_flow import internal_rates
 from relia_cli.kinds.acb.analysis.breakdown import Breakdown, ZoneFloods, break_down, zone_key
 from relia_cli.kinds.acb.analysis.by_asset import ByAsset, TypeDamage, annual_key, by_asset
 from relia_cli.kinds.acb.analysis.information import Information, value_information
-from relia_cli.kinds.acb.analysis.options import Chances, Decision, Option, decide, npv_of, weigh
+from relia_cli.kinds.acb.analysis.options import Chances, Decision, Option, decide, weigh
 from relia_cli.kinds.acb.analysis.sequences import Realised, realise
-from relia_cli.kinds.acb.analysis.switching import SwitchingValue, switching_values
-from relia_cli.kinds.acb.model import AcbModel
+from relia_cli.kinds.acb.analysis.switching import Overtaking, switching_values
+from relia_cli.kinds.acb.model import AcbModel, npv_of
 from relia_cli.kinds.acb.model.inventory import Losses
 from relia_cli.kinds.acb.spec import AcbStudy
 from relia_cli.kinds.acb.spec.floods import TailChoice
@@ -46,6 +46,7 @@ class AcbResults:
     assets: ByAsset | None = internal()
     information: Information | None = internal(None)
     """Wherever there are samples; it has inputs only if those were asked for."""
+    overtakings: Sequence[Overtaking] = internal(())
     failures: Sequence[str] = internal(())
 
 
@@ -119,11 +120,12 @@ def _with_options(
     groups = _studied(study, experiment.joint) if study.value_of_information else {}
     samples = (runs.inputs, runs.outputs.columns) if runs else None
     conclusion = conclude(projects, nominal, samples, groups, study.confidence, experiment)
-    decision, switching, options = conclusion.decision, _switching(model, experiment.joint), {}
+    decision, options = conclusion.decision, {}
     if not runs and answers.uncertainty:
         decision = decide(
             {name: answers.uncertainty.outputs[npv_of(name)].mean or 0.0 for name in projects}, "mean"
         )
+    switching, overtakings = switching_values(model, experiment.joint, nominal, decision.best_option)
     for name, years in found.breakdown.cash_flows.items():
         rates = internal_rates(np.array([year.benefit - year.cost for year in years]))
         options[name] = Option(
@@ -140,6 +142,7 @@ def _with_options(
         options=options,
         value_of_information=conclusion.information if study.value_of_information else None,
         information=conclusion.information,
+        overtakings=overtakings,
         failures=failures,
     )
 
@@ -151,17 +154,6 @@ def _sample(experiment: Experiment) -> Runs | None:
 
 def _studied(study: AcbStudy, joint: Joint) -> dict[str, list[str]]:
     return (study.sensitivity or SensitivitySpec.model_validate({})).inputs(joint)
-
-
-def _switching(model: Guarded[AcbModel], joint: Joint) -> dict[str, list[SwitchingValue]]:
-    npvs = {name: npv_of(name) for name in model.model.spec.projects}
-    rules = {zone.tail_variable for zone in model.model.all_zones}
-    numbers = [name for name, item in joint.random.items() if not item.is_seed and name not in rules]
-    found = [switching_values(model, joint, name, npvs) for name in numbers]
-    return {
-        name: sorted((own[name] for own in found), key=lambda row: (row.value is None, -(row.chance or 0)))
-        for name in npvs
-    }
 
 
 def _rule(floods: ZoneFloods) -> str:

@@ -101,7 +101,7 @@ def _cash_flows(model: AcbModel, project: ProjectSpec, avoided: float, inputs: S
 def _items(model: AcbModel, project: ProjectSpec, avoided: float, inputs: Samples) -> dict[str, float]:
     plan = plan_of(model.spec, project, avoided, inputs)
     empty = plan.without_amounts()
-    alone = {"avoided_damage": replace(empty, avoided_damage=avoided)}
+    alone = {"damage_avoided": replace(empty, avoided_damage=avoided)}
     yearly, dated = payments(project.other_benefits, inputs)
     alone["other_benefits"] = replace(empty, yearly_benefit=yearly, dated_benefits=dated)
     alone["investment"] = replace(empty, investments=plan.investments)

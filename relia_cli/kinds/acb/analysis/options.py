@@ -8,7 +8,7 @@ import numpy as np
 
 from relia_cli.kinds.acb.analysis.sequences import Realised
 from relia_cli.kinds.acb.analysis.switching import SwitchingValue
-from relia_cli.kinds.acb.model import prefix_of
+from relia_cli.kinds.acb.model import npv_of, prefix_of
 from relia_cli.model import FloatArray
 from relia_cli.probability.estimates import share_interval, spread
 from relia_cli.typed import Interval, inline, internal, optional
@@ -75,10 +75,6 @@ class Decision:
     def leader(self) -> str:
         """The best project, even where it loses."""
         return max(self.npvs, key=self.npvs.__getitem__)
-
-
-def npv_of(project: str) -> str:
-    return f"{prefix_of(project)}npv"
 
 
 def decide(npvs: dict[str, float], basis: Literal["mean", "nominal"]) -> Decision:

@@ -26,6 +26,10 @@ def prefix_of(project: str) -> str:
     return "" if project == "project" else f"{project}_"
 
 
+def npv_of(project: str) -> str:
+    return f"{prefix_of(project)}npv"
+
+
 @dataclass(frozen=True)
 class AcbModel:
     spec: AcbModelSpec
@@ -47,17 +51,17 @@ class AcbModel:
             prefix, title = prefix_of(name), self.titles[name]
             whose = f" of {title}" if self.spec.alternatives else ""
             outputs += [
-                Output(f"{prefix}npv", money, label=f"NPV{whose}"),
+                Output(npv_of(name), money, label=f"NPV{whose}"),
                 Output(
                     f"{prefix}benefit_cost_ratio",
                     "",
-                    "the project costs nothing",
+                    f"{title} costs nothing",
                     f"benefit-cost ratio{whose}",
                 ),
                 Output(
                     f"{prefix}payback_years",
                     "years",
-                    "the project never pays back",
+                    f"{title} never pays back",
                     f"payback time{whose}",
                     has_mean=False,
                 ),

@@ -15,6 +15,12 @@ from relia_cli.result import Findings
 from relia_cli.typed import keys_of
 
 
+def name_results(labels: Labels, money: str) -> None:
+    """For `solve_for` and the checks, which may watch the results of any option."""
+    labels.own = {"npv": "NPV", "mean_npv": "mean NPV", "loss_probability": "chance of a loss"} | labels.own
+    labels.units |= dict.fromkeys(("npv", "mean_npv"), money)
+
+
 def present(model: AcbModel, results: AcbResults, answers: Answers, labels: Labels) -> Findings:
     money, nominal = model.spec.currency, answers.nominal.outputs.row(0)
     lead, rest = (
@@ -71,22 +77,26 @@ def _damage_alone(nominal: Mapping[str, float], money: str, answers: Answers) ->
 
 
 def _answer(found: Findings, results: AcbResults, option: Option, verdict: Verdict, answers: Answers) -> None:
-    found.say(f"{verdict.best()} {verdict.workings()}")
+    found.say(verdict.best())
+    found.say(verdict.workings())
     is_uncertain = bool(answers.experiment.joint.dimension)
     if option.chances and is_uncertain:
         sure = verdict.how_sure(option.chances)
     else:
-        remedy = "add `uncertainty` with samples" if is_uncertain else "give the inputs distributions"
-        sure = f"How sure that is has not been sampled: {remedy}."
+        sure = (
+            "How sure that is has not been sampled: add `uncertainty` with samples."
+            if is_uncertain
+            else "Every input is taken as certain. Give them distributions to see how sure that is."
+        )
     if option.realised:
         loss = percent(option.realised.loss_probability)
         sure += f" With the floods drawn year by year, the chance of a loss is {loss}."
     found.say(sure)
-    found.say(verdict.what_turns_it(option))
+    found.say(verdict.what_turns_it(option, results.overtakings))
     if results.information and is_uncertain:
         found.say(verdict.what_to_study(results.information, results.value_of_information is not None))
     else:
-        found.say("What further study is worth can be told only from such samples.")
+        found.say("What further study is worth is not known without samples of uncertain inputs.")
 
 
 def _options(

@@ -118,9 +118,9 @@ def show_floods(found: Findings, floods: Sequence[ZoneFloods], money: str, label
     else:
         layer = Layer("points", "floods", "weight", "damage", series="label")
         axis = Axis("yearly chance of the flood")
-    found.figures.append(
-        Figure("damage_frequency", "Damage against frequency", axis, Axis("expected damage", money), (layer,))
-    )
+    if any(own.curve or own.rows[1:] for own in floods):
+        damage = Axis("expected damage", money)
+        found.figures.append(Figure("damage_frequency", "Damage against frequency", axis, damage, (layer,)))
     _state_rules(found, floods)
 
 

@@ -6,8 +6,8 @@ from typing import Any
 from relia_cli.display import Labels, number, percent, span
 from relia_cli.figures import Axis, Figure, Layer, Rule
 from relia_cli.kinds.acb.analysis.information import Information
-from relia_cli.kinds.acb.analysis.options import Chances, Decision, Option, npv_of
-from relia_cli.kinds.acb.model import prefix_of
+from relia_cli.kinds.acb.analysis.options import Chances, Decision, Option
+from relia_cli.kinds.acb.model import npv_of, prefix_of
 from relia_cli.kinds.acb.presentation.verdict import NEGLIGIBLE_WORTH, Verdict, chance_of, values_of
 from relia_cli.result import Findings, Grid, Table
 from relia_cli.typed import keys_of
@@ -123,8 +123,8 @@ def show_switching(found: Findings, options: Mapping[str, Option], labels: Label
 
 def show_information(found: Findings, information: Information, money: str, labels: Labels) -> None:
     def cells(label: str, value: float, interval: tuple[Any, Any]) -> list[str]:
-        worth, *ends = (own * (own > NEGLIGIBLE_WORTH * information.all) for own in (value, *interval))
-        return [label, number(worth, digits=3), span(ends, digits=3)]
+        worth, lower = (own * (own > NEGLIGIBLE_WORTH * information.all) for own in (value, interval[0]))
+        return [label, number(worth, digits=3), span((lower, interval[1]), digits=3 if lower else 2)]
 
     rows = [(name, value, information.inputs_interval[name]) for name, value in information.inputs.items()]
     found.tables["value_of_information"] = Table.from_rows(

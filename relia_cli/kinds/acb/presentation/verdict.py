@@ -1,14 +1,14 @@
 """What a funder asks, in order: what is best, how sure is that, what would turn it, what to study?"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from relia_cli.display import Labels, capitalised, digits_to_tell, number, percent, span, unit_of
 from relia_cli.kinds.acb.analysis.information import Information
-from relia_cli.kinds.acb.analysis.options import Chances, Decision, Option, npv_of
-from relia_cli.kinds.acb.analysis.switching import SwitchingValue
-from relia_cli.kinds.acb.model import AcbModel, prefix_of
+from relia_cli.kinds.acb.analysis.options import Chances, Decision, Option
+from relia_cli.kinds.acb.analysis.switching import Overtaking, SwitchingValue
+from relia_cli.kinds.acb.model import AcbModel, npv_of, prefix_of
 
 _NAMED = 3
 NEGLIGIBLE_WORTH = 1e-3
@@ -47,6 +47,9 @@ class Verdict:
             )
         if ((npv := self.nominal[npv_of(leader)]) > 0) != pays:
             text += f" The nominal NPV has the other sign, at {self.money(npv)}."
+        first = max(npvs, key=lambda name: self.nominal[npv_of(name)])
+        if self.nominal[npv_of(first)] > max(npv, 0):
+            text += f" The nominal inputs alone would favour {self.model.titles[first]}."
         return text
 
     def workings(self) -> str:
@@ -60,12 +63,16 @@ class Verdict:
         text = f"At the nominal inputs it {change} a mean annual damage of {self.money(whole)}"
         if math.isfinite(ratio):
             text += f", with a benefit-cost ratio of {number(ratio, digits=3)}"
-        text += f", and pays back in year {payback:g}." if math.isfinite(payback) else "."
+        if math.isfinite(payback):
+            is_lost = self.nominal[npv_of(self.decision.leader)] < 0
+            text += f", and pays back in year {payback:g}" + ", only to fall into loss later" * is_lost
+        text += "."
         if (without := self.nominal.get("people_flooded_reference")) is not None:
             left, before = (
                 number(own, digits=3) for own in (self.nominal[f"{prefix}people_flooded_project"], without)
             )
-            text += f" It takes the mean number of people flooded a year from {before} to {left}."
+            verb, change = ("leaves", "at") if left == before else ("takes", f"from {before} to")
+            text += f" It {verb} the mean number of people flooded a year {change} {left}."
         return text
 
     def how_sure(self, chances: Chances) -> str:
@@ -83,13 +90,14 @@ class Verdict:
             text += " The two best options are too close to rank with this many samples."
         return text
 
-    def what_turns_it(self, option: Option) -> str:
+    def what_turns_it(self, option: Option, overtakings: Sequence[Overtaking]) -> str:
         turn = "turn to a loss" if option.npv >= 0 else "turn to a gain"
         rows = [row for row in option.switching_values if row.value is not None]
         ways = [self._way(row) for row in rows if row.chance][:_NAMED] or list(map(self._way, rows[:1]))
         ratio = self.nominal[f"{prefix_of(self.decision.leader)}benefit_cost_ratio"]
         if len(ways) < _NAMED and 0 < ratio < math.inf:
-            ways.append(f"all costs {percent(abs(ratio - 1))} {'higher' if ratio >= 1 else 'lower'}")
+            change = f"{percent(abs(ratio - 1))} {'higher' if ratio >= 1 else 'lower'}"
+            ways.append(f"all costs {change if ratio < 2 else f'{number(ratio, digits=3)} times as high'}")
         text = (
             f"The nominal NPV would {turn} with {', or with '.join(ways)}."
             if ways
@@ -97,6 +105,12 @@ class Verdict:
         )
         if option.internal_rate is not None:
             text += f" It is 0 at a discount rate of {percent(option.internal_rate)}, its internal rate."
+        if overtakings:
+            (rival, way), *others = (
+                (self.model.titles[own.rival], self._way(own.at)) for own in overtakings[:_NAMED]
+            )
+            text += f" {capitalised(rival)} would take the lead with {way}"
+            text += "".join(f", or {f'{name} ' * (name != rival)}with {own}" for name, own in others) + "."
         return text
 
     def _way(self, row: SwitchingValue) -> str:
@@ -106,7 +120,10 @@ class Verdict:
 
     def what_to_study(self, information: Information, is_asked: bool) -> str:
         if not information.all:
-            return f"Further study is worth {self.money(0)} to this choice: no sample changes it."
+            return (
+                f"Further study is worth {self.money(0)} as far as the samples show, since none changes the "
+                f"choice; more samples might show up to {self.money(information.all_interval[1], 2)}."
+            )
         text = (
             f"Further study is worth at most {self.money(information.all, 3)}, the gain from knowing every "
             "input before choosing."
@@ -119,7 +136,7 @@ class Verdict:
         if not is_asked:
             return f"{text} Ask for the value of information to see which input to study first."
         if not worth:
-            return f"{text} No single input would change the choice."
+            return f"{text} The samples show no input that would change the choice alone."
         return f"{text} Study first: {'; then '.join(worth[:_NAMED])}."
 
 
@@ -131,5 +148,5 @@ def values_of(row: SwitchingValue, labels: Labels) -> list[str]:
 
 def chance_of(row: SwitchingValue, lead: str = "") -> str:
     if not row.chance:
-        return "outside its law"
+        return "outside its range"
     return lead + (percent(row.chance) if row.chance >= 1e-5 else "under 0.001%")
