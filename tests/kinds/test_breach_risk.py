@@ -168,6 +168,18 @@ def test_a_reach_that_cannot_be_routed_is_named(reach, message):
     assert message in refusal(DAM, downstream=[reach], simulation__duration_h=0.2)
 
 
+@pytest.mark.parametrize("peak", [0.01, 1, 4])
+def test_a_spill_that_only_creeps_down_a_dry_valley_has_an_answer(peak):
+    stands = {
+        "reservoir__freeboard_m": 2,
+        "reservoir__inflow_m3s": {"time_h": [0, 2, 6], "discharge_m3s": [0, peak, 0]},
+        "reservoir__spillway": {"crest_level_m": 12, "width_m": 10},
+        "breach__trigger_level_m": 14,
+    }
+    flow, depth, arrival = wave(TOWN | {"length_km": 30, "slope": 3e-4, "bottom_width_m": 600}, **stands)
+    assert flow < 0.01 and depth < 0.01 and arrival is None
+
+
 def test_the_blind_scores_and_the_predictive_band_on_the_shipped_failures(monkeypatch):
     monkeypatch.setattr(hindcast, "SAMPLES", 200)
     found = hindcast.replay(wahl_failures().having("volume", "depth", "peak_m3s"))

@@ -14,6 +14,7 @@ MOST_WORK = 3e8
 """Cells times steps, for one wave on one grid: some seconds."""
 _STEPS_BETWEEN_LOOKS = 16
 _RENEWALS = 2
+_TRICKLE_M3S = 1.0
 _TIME, _FLOW, _PASSED, _HIGHEST_AHEAD = range(4)
 
 _inner = kernel(_nrt=False, no_cpython_wrapper=True)
@@ -100,8 +101,8 @@ def _run(
                 wave.is_over = True
                 return
             looked = time
-    # A trickle may creep on for ever.
-    slack = 0.01 * knots[wave.first_knot, _HIGHEST_AHEAD]
+    # A trickle may creep on for ever, and from a dam that stands it may be all there is.
+    slack = max(0.01 * knots[wave.first_knot, _HIGHEST_AHEAD], _TRICKLE_M3S * math.isinf(wave.start))
     wave.is_over = time >= wave.horizon and has_passed(grid, stations, grid.flow[0], 1e9, slack)
 
 

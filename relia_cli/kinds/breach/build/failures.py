@@ -36,7 +36,7 @@ _SIZES = {
 _CODES = {
     "dam_type": ("dam_type", tuple(zip(("DC", "FD", "HD", "ZD"), empirical.DAM_TYPES, strict=True))),
     "erodibility": ("erodibility", tuple(zip(("HE", "ME", "LE"), empirical.ERODIBILITIES, strict=True))),
-    "piping": ("failure_mode", (("OT", "overtopping"), ("P", "piping"))),
+    "piping": ("failure_mode", (("OT", "O", "overtopping"), ("P", "piping"))),
 }
 _TO_HINDCAST = ("volume", "depth", "peak_m3s")
 

@@ -19,10 +19,10 @@ _ROUTINGS = {
     "the peak.",
 }
 _ROUTING_LIMITS = {
-    "dynamic": "The routing is within 2% of an independent solution in 36 uniform valleys, and within 3% "
-    "below a widening or a change of slope. At and below the entry of a gorge, whose shape it does not know, "
-    "the peak may be a tenth off. It has not been tested on a real flood, and knows no bridges, bends, side "
-    "valleys or debris.",
+    "dynamic": "Peak and arrival are within 2% of an independent solution in 36 uniform valleys, and within "
+    "4% in 24 whose reaches differ. The depth right at a change of reach, and the peak below the entry of a "
+    "gorge, may be a tenth off. The routing has not been tested on a real flood, and knows no bridges, "
+    "bends, side valleys or debris.",
     "muskingum_cunge": "Muskingum-Cunge brings a breach wave too early, and in a flat valley several times "
     "too high.",
 }

@@ -61,14 +61,14 @@ def _of_loss(label: str, loss: Loss, is_certain: bool) -> Iterator[Doubt]:
 
 
 def changes_text(places: Sequence[Place]) -> list[str]:
-    """A sentence, if a change of the valley leaves the depth at a place in doubt by over a tenth."""
+    """A sentence, if a change of the valley makes the depths near a place differ by over a tenth."""
 
     def near(at: Place) -> str | bool:
         if at.change is None:
             return False
         depths = at.change.depth_above_m, at.depth_m, at.change.depth_below_m
-        ends, distance = [round(end(depths), 1) for end in (min, max)], at.change.distance_m
-        return f"from {span(ends, 'm', 3)} within {number(float(f'{distance:.2g}'), 'm')} of {at.label}"
+        ends, distance = span([min(depths), max(depths)], "m", 3), float(f"{at.change.distance_m:.2g}")
+        return f"from {ends} within {number(distance, 'm')} of {at.label}"
 
     ranges = _listed(places, near)
     return [f"Where the valley changes, the depth depends on the spot: {ranges}."] if ranges else []
