@@ -48,7 +48,7 @@ def main() -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     # Imports make many objects and no garbage, so collecting less often shortens start-up.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     code = invoke(sys.argv[1:])
     # Python would search all that was imported for garbage, several times over, just before it exits.
     # Only a user's own code may need that, to close its files.

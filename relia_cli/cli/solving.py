@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from relia_cli.cli.options import FILE, Options, example, expand_patterns, run_options, study_options
+from relia_cli.host.imports import defer_numpy_tools
 from relia_cli.kinds import KINDS, Kind
 
 
@@ -23,6 +24,7 @@ def run(studies: tuple[str, ...], **options: Any) -> int:
     A STUDY of - is read from standard input. Without one, the only study in this folder runs. Studies
     run in their order, and one may read a table from the results folder of an earlier one.
     """
+    defer_numpy_tools()
     from relia_cli.cli.batch import run_all
     from relia_cli.cli.inputs import only_study_here
 
@@ -40,6 +42,7 @@ def _kind_command(kind: Kind) -> click.Command:
     @click.argument("study", required=False, type=FILE)
     @run_options
     def solve(study: str | None, **options: Any) -> int:
+        defer_numpy_tools()
         from relia_cli.cli.batch import run_all
 
         return run_all((study,), Options(kind.name, **options))
@@ -55,6 +58,7 @@ def validate(studies: tuple[str, ...], **options: Any) -> int:
 
     It also gives the number of model runs, and the doubts that are known before solving.
     """
+    defer_numpy_tools()
     from relia_cli.cli.validation import validate_all
 
     return validate_all(studies, Options(**options))

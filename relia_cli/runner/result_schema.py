@@ -40,12 +40,17 @@ _SCALARS: dict[Any, Any] = {
 
 def parts_of(kind: str) -> list[type]:
     """The dataclasses whose keys stand under `results`."""
-    solver = KINDS[kind].solver()
-    return [
-        solver.RESULTS,
-        *([ModelResults] if issubclass(solver.STUDY, ModelStudy) else []),
-        SearchResults,
-    ]
+    return [KINDS[kind].solver().RESULTS, *_shared_parts(kind)]
+
+
+def _shared_parts(kind: str) -> list[type]:
+    return [*([ModelResults] if issubclass(KINDS[kind].solver().STUDY, ModelStudy) else []), SearchResults]
+
+
+@cache
+def shared_schema(kind: str) -> Schema:
+    """Of `results` without the kind's own keys, which take longer to load."""
+    return _merged([schema_of(part, False) for part in _shared_parts(kind)])
 
 
 @cache

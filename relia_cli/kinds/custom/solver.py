@@ -15,8 +15,17 @@ from relia_cli.questions.inquiry import Inquiry
 from relia_cli.result import Findings
 from relia_cli.study.context import Context
 
-STUDY, RESULTS = CustomStudy, analysis.CustomResults
+STUDY = CustomStudy
 Source = Callable[[int, float, Resources], Findings]
+
+
+def __getattr__(name: str) -> type:
+    # RESULTS is lazy, since it imports all of gr3 and extremes.
+    if name == "RESULTS":
+        from relia_cli.kinds.custom.analysis.results import CustomResults
+
+        return CustomResults
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def prepare(study: CustomStudy, context: Context) -> Solve:

@@ -6,16 +6,8 @@ from dataclasses import dataclass
 from relia_cli.engine.experiment import Runs
 from relia_cli.kinds.custom.model.chain import Chain, Step
 from relia_cli.kinds.custom.model.mean import MeanOver
-from relia_cli.kinds.gr3.analysis import Gr3Results
 from relia_cli.model import FloatArray, Model, Samples
 from relia_cli.probability.joint import Joint
-from relia_cli.typed import optional
-
-
-@dataclass(frozen=True)
-class CustomResults:
-    sources: dict[str, Gr3Results] | None = optional()
-    """The results of each `gr3` step, by its name."""
 
 
 @dataclass(frozen=True)
