@@ -1,8 +1,8 @@
 """Runs the studies of one call in turn. One that fails does not stop the rest."""
 
 import traceback
-from collections.abc import Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 
 from relia_cli.cli import inputs
@@ -14,14 +14,14 @@ from relia_cli.cli.progress import shown_progress
 from relia_cli.display import Labels
 from relia_cli.doubts import about
 from relia_cli.engine.cache import Cache
-from relia_cli.engine.workers import Resources, Workers, available_cores
+from relia_cli.engine.workers import Resources, Workers, available_cores, local_workers
 from relia_cli.errors import InputError
 from relia_cli.host.kernel_cache import keep_kernels_in
 from relia_cli.report.junit import Suite, refuse_foreign_report, write_junit
 from relia_cli.report.store import RUNS_FILE
 from relia_cli.runner.portfolio.solving import Portfolio
 from relia_cli.runner.portfolio.summary import Summary
-from relia_cli.runner.run import Permissions, open_workers, prepare
+from relia_cli.runner.run import Permissions, open_cluster, prepare
 from relia_cli.runner.source import Source
 from relia_cli.study.workload import Workload
 
@@ -40,10 +40,10 @@ def run_all(studies: Sequence[str | None], options: Options) -> int:
     output, call = Output(options, is_one_of_many=len(studies) > 1), Call(studies, options)
     keep_kernels_in(options.cache_dir)
     codes, suites = [], []
-    with _workers(options) as workers:
+    with open_cluster(options.scheduler) as cluster:
         for name in call.names:
             try:
-                solved = _solve(call, name, _Run(options, workers, output.about(name)))
+                solved = _solve(call, name, _Run(options, cluster, output.about(name)))
                 output.deliver(name, solved)
                 codes.append(worst([solved.exit_code, int(options.strict and bool(solved.open_doubts))]))
                 checks, failures = solved.result.checks, solved.result.failures
@@ -62,14 +62,6 @@ def run_all(studies: Sequence[str | None], options: Options) -> int:
     return worst(codes)
 
 
-def _workers(options: Options) -> AbstractContextManager[Workers]:
-    if options.is_portfolio and options.scheduler is None:
-        from relia_cli.engine.pool import process_workers
-
-        return process_workers(options.jobs, options.cache_dir)
-    return open_workers(options.jobs, options.scheduler)
-
-
 def _solve(call: Call, name: str, run: "_Run") -> Solved:
     source, relayed = call.source(name), call.relay.files_for(name)
     for need in call.relay.needs[name]:
@@ -84,7 +76,7 @@ def _solve(call: Call, name: str, run: "_Run") -> Solved:
 @dataclass(frozen=True)
 class _Run:
     options: Options
-    workers: Workers
+    cluster: Workers | None
     about: str
 
     def tell(self, level: str, text: str | None) -> None:
@@ -96,8 +88,8 @@ class _Run:
         self._announce(prepared.context.workload)
         if prepared.context.runs_user_code:
             self.tell("warning", Cache(permissions.cache_dir).fault())
-        with shown_progress(self.options.quiet) as progress:
-            result = prepared.solve(Resources(self.workers, progress))
+        with self._resources() as resources:
+            result = prepared.solve(resources)
         return Solved(result, result.exit_code, not result.failures, result.doubts, result.open_doubts)
 
     def portfolio(self, source: Source, permissions: Permissions) -> Solved:
@@ -110,8 +102,8 @@ class _Run:
             self._announce(portfolio.workload(first))
         self.tell("warning", Cache(permissions.cache_dir).fault())
         batch = min(_LARGEST_BATCH, 1 + len(variants) // (16 * (options.jobs or available_cores())))
-        with shown_progress(options.quiet) as progress:
-            outcomes, reused = portfolio.run(Resources(self.workers, progress), batch)
+        with self._resources() as resources:
+            outcomes, reused = portfolio.run(resources, batch)
         if reused:
             self.tell(
                 "note", f"{reused:,} of {len(variants):,} runs were unchanged, and came from the cache."
@@ -128,6 +120,21 @@ class _Run:
         return Solved(
             result, worst(codes), min(codes) < 2, doubts, open_doubts, {RUNS_FILE: summary.documents()}
         )
+
+    @contextmanager
+    def _resources(self) -> Iterator[Resources]:
+        """Local workers end with their study: a user's function that still ran would divert its output."""
+        with self._workers() as workers, shown_progress(self.options.quiet) as progress:
+            yield Resources(workers, progress)
+
+    def _workers(self) -> AbstractContextManager[Workers]:
+        if self.cluster is not None:
+            return nullcontext(self.cluster)
+        if self.options.is_portfolio:
+            from relia_cli.engine.pool import process_workers
+
+            return process_workers(self.options.jobs, self.options.cache_dir)
+        return local_workers(self.options.jobs)
 
     def _announce(self, workload: Workload) -> None:
         if warning := workload.warning():

@@ -7,14 +7,14 @@ import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from relia_cli import __version__
 from relia_cli.engine.installation import code_fingerprint
-from relia_cli.engine.workers import Item, Outcome, Workers, caller_folder, in_order
+from relia_cli.engine.workers import Item, Outcome, Workers, caller_folder, in_order, unless_lone
 from relia_cli.errors import ComputationError, InputError, ReliaError, import_extra
 
 _CONNECT_TIMEOUT_S = 4
@@ -66,11 +66,26 @@ def _other_version(worker: str) -> InputError:
 @dataclass(frozen=True)
 class _Cluster:
     client: Any
+    sends_lone_items: bool = True
+    losses: list[ReliaError] = field(default_factory=list)
+    """Why the cluster is of no more use. Each later question, trial or study would wait for it anew."""
+
+    def with_lone_items_here(self) -> Workers:
+        return replace(self, sends_lone_items=False)
 
     def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        return self._send(task, items) if self.sends_lone_items else unless_lone(self._send, task, items)
+
+    def _lost(self, error: ReliaError) -> ReliaError:
+        self.losses.append(error)
+        return error
+
+    def _send(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
         import distributed
         from distributed.protocol.pickle import dumps
 
+        if self.losses:
+            raise self.losses[0]
         gate, folder = _gate(), str(Path.cwd())
 
         def submit(item: Item) -> Any:
@@ -83,7 +98,7 @@ class _Cluster:
             ahead = 4 * max(sum(self.client.nthreads().values()), 1)
             for is_same, outcome in in_order(submit, items, ahead, self._wait):
                 if not is_same:
-                    raise _other_version("a worker that joined the cluster")
+                    raise self._lost(_other_version("a worker that joined the cluster"))
                 if isinstance(outcome, ReliaError):
                     raise outcome
                 yield outcome
@@ -107,9 +122,9 @@ class _Cluster:
             if self._has_workers():
                 last_seen = time.monotonic()
             elif time.monotonic() - last_seen >= WORKER_TIMEOUT_S:
-                raise ComputationError(
-                    f"the cluster has had no worker for {WORKER_TIMEOUT_S:g} s. Start some with "
-                    "`dask worker ADDRESS`, and run the same command again."
+                advice = "Start some with `dask worker ADDRESS`, and run the same command again."
+                raise self._lost(
+                    ComputationError(f"the cluster has had no worker for {WORKER_TIMEOUT_S:g} s. {advice}")
                 )
 
     def _has_workers(self) -> bool:

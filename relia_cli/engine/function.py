@@ -1,11 +1,12 @@
 """A user's Python function as a model."""
 
 import inspect
+import os
 import sys
 import traceback
 import uuid
-from collections.abc import Callable, Mapping
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,7 +45,7 @@ class PythonFunction:
         return None
 
     def evaluate(self, inputs: Samples) -> Mapping[str, FloatArray]:
-        with entered(self.token, self.files) as space, redirect_stdout(sys.stderr), np.errstate(all="ignore"):
+        with entered(self.token, self.files) as space, _printing_aside(), np.errstate(all="ignore"):
             function = self._load(space)
             if self.is_vectorized:
                 columns = self._call(
@@ -101,6 +102,17 @@ class PythonFunction:
                 f"it must return {size} real number(s) for each of {', '.join(self.output_names)}"
             )
         return np.array([np.ravel(value) for value in values], dtype=float)
+
+
+@contextmanager
+def _printing_aside() -> Iterator[None]:
+    """Standard output carries results alone, also where the function starts a program that prints."""
+    with redirect_stdout(sys.stderr), ExitStack() as undo:
+        with suppress(OSError):
+            undo.callback(os.close, results := os.dup(1))
+            undo.callback(os.dup2, results, 1)
+            os.dup2(2, 1)
+        yield
 
 
 def _describe(error: BaseException, file: str) -> str:

@@ -14,7 +14,10 @@ import relia_cli
 @cache
 def code_fingerprint() -> str:
     """Not the version alone: an answer of corrected code must never pass for one of this code."""
-    files = sorted(Path(relia_cli.__file__).parent.rglob("*.py"), key=Path.as_posix)
+    package = Path(relia_cli.__file__).parent
+    found = [*package.rglob("*.py"), *package.rglob("*.csv")]
+    # Only a wheel has the examples here, and its workers must serve a checkout of the same code.
+    files = sorted((file for file in found if package / "examples" not in file.parents), key=Path.as_posix)
     return hashlib.sha256(b"".join(file.read_bytes().replace(b"\r\n", b"\n") for file in files)).hexdigest()
 
 

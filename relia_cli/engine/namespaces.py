@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, chdir, contextmanager, nullcontext
+from contextlib import ExitStack, chdir, contextmanager, suppress
 from pathlib import Path
 from types import ModuleType
 
@@ -36,6 +36,7 @@ class Namespace:
         self._folder = self.cleanup.enter_context(files.copied()) if self._is_copy else files.folder
         self._modules: dict[str, ModuleType] = {}
         self._path: list[str] | None = None
+        self._standing_in: Path | None = None
         importlib.invalidate_caches()
 
     def module(self, name: str) -> ModuleType:
@@ -71,11 +72,22 @@ class Namespace:
             self._modules = {name: sys.modules.pop(name) for name in self._own(sys.modules.keys() - known)}
             sys.modules.update(hidden)
 
-    def _working_folder(self) -> AbstractContextManager[None]:
+    @contextmanager
+    def _working_folder(self) -> Iterator[None]:
+        """A step that changes folder does so for itself, and not for relia's data and results."""
+        last = self._standing_in
+        with chdir(last if last and last.is_dir() else self._first_folder()):
+            try:
+                yield
+            finally:
+                with suppress(OSError):
+                    self._standing_in = Path.cwd()
+
+    def _first_folder(self) -> Path:
         """On a cluster, relative paths are to mean what they do for the caller."""
         if (caller := caller_folder.get()) is None:
-            return nullcontext()
-        return chdir(self._folder if self._is_copy or not Path(caller).is_dir() else caller)
+            return Path()
+        return self._folder if self._is_copy or not Path(caller).is_dir() else Path(caller)
 
     def _own(self, new: set[str]) -> list[str]:
         """Those of the new modules that are not installed, but were found by way of the study."""

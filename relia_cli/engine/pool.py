@@ -48,9 +48,7 @@ def _start_worker(folder: Path, cache_dir: Path | None, thresholds: tuple[int, i
 
 
 def _obey_parent_only() -> None:
-    """The parent answers an interrupt by ending its workers, which then end the programs
-    that they started.
-    """
+    """The parent answers an interrupt by ending its workers, which end the programs that they started."""
 
     def leave(*_: object) -> None:
         group.stop()

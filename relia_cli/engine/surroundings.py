@@ -11,6 +11,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path, PurePath
 
+from relia_cli.engine.cache import content_hash
+
 _CODE = {".py", ".r", ".m", ".jl", ".js", ".rb", ".pl", ".pm", ".lua"}
 """Languages that import a file by its name without the ending."""
 _PATH = re.compile(r"[\w.\-/\\]{1,300}")
@@ -114,21 +116,20 @@ def _read(path: Path, stamp: tuple[int, ...]) -> tuple[str, frozenset[str]]:
     if stamp[0] > _LARGEST_READ:
         return str(stamp[:2]), frozenset()
     content = path.read_bytes()
-    return hashlib.sha256(content).hexdigest(), frozenset() if b"\0" in content else _words.__wrapped__(
-        content
-    )
+    return content_hash(content), frozenset() if b"\0" in content else _words.__wrapped__(content)
+
+
+def program_files(name: str) -> list[str]:
+    """The files that a program's name may stand for, in the order in which they are tried."""
+    endings = os.environ.get("PATHEXT", ".exe;.bat;.cmd").lower().split(";")
+    return [name + ending for ending in endings if sys.platform == "win32"] + [name]
 
 
 def find_program(name: str) -> Path | None:
     """A program on the PATH, and never one in the current folder, where Windows would look first."""
     if "\0" in name or PurePath(name).name != name:
         return None
-    endings = os.environ.get("PATHEXT", ".exe").lower().split(";") if sys.platform == "win32" else []
-    found = (
-        shutil.which(str(Path(folder, name + ending)))
-        for folder in _path_folders()
-        for ending in (*endings, "")
-    )
+    found = (shutil.which(str(folder / file)) for folder in _path_folders() for file in program_files(name))
     # Windows has no python3 but a stand-in that opens its app store.
     is_python = name in ("python", "python3")
     program = next((path for path in found if path and not (is_python and "WindowsApps" in path)), None)

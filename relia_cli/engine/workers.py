@@ -8,7 +8,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Protocol, TypeVar
+from typing import Protocol, TypeVar, runtime_checkable
 
 from relia_cli.engine import processes
 
@@ -27,6 +27,12 @@ class Workers(Protocol):
         """`task` of each item, in order. Both must survive pickling."""
 
 
+@runtime_checkable
+class Remote(Protocol):
+    def with_lone_items_here(self) -> Workers:
+        """A search makes thousands of calls of one small block, each far quicker than its journey."""
+
+
 class InProcess:
     """No workers at all."""
 
@@ -39,9 +45,7 @@ class Resources:
     workers: Workers = field(default_factory=InProcess)
     progress: Progress = lambda label, done, total: None
     wants_tables: bool = True
-    """False where only `results` is kept, as in a portfolio, so that work done only for
-    tables can be skipped.
-    """
+    """False where only `results` is kept, as in a portfolio, so that work for tables can be skipped."""
 
 
 def available_cores() -> int:
@@ -68,6 +72,17 @@ def in_order(
             future.cancel()
 
 
+def unless_lone(
+    spread: Callable[[Callable[[Item], Outcome], Iterable[Item]], Iterator[Outcome]],
+    task: Callable[[Item], Outcome],
+    items: Iterable[Item],
+) -> Iterator[Outcome]:
+    """A lone item gains nothing from workers, so it runs in this thread."""
+    rest = iter(items)
+    first = list(itertools.islice(rest, 2))
+    return map(task, first) if len(first) < 2 else spread(task, itertools.chain(first, rest))
+
+
 @dataclass(frozen=True)
 class Threads:
     """Kernels, NumPy and waiting on programs all release the interpreter lock."""
@@ -76,13 +91,10 @@ class Threads:
     jobs: int
 
     def map(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
-        rest = iter(items)
-        first = list(itertools.islice(rest, 2))
-        if len(first) < 2:
-            return map(task, first)
-        return in_order(
-            lambda item: self.pool.submit(task, item), itertools.chain(first, rest), 4 * self.jobs
-        )
+        return unless_lone(self._spread, task, items)
+
+    def _spread(self, task: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        return in_order(lambda item: self.pool.submit(task, item), items, 4 * self.jobs)
 
 
 @contextmanager

@@ -18,9 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(**options: Any) -> Callable[[Function], Function]:
-    """Compile with numba, cached on disk, and free of the interpreter lock so that the
-    engine's threads scale.
-    """
+    """Compile with numba, cached on disk, and free of the interpreter lock so that threads scale."""
 
     def compile_lazily(function: Function) -> Function:
         # No kernel is called from C, and each wrapper takes time to compile.

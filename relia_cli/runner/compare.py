@@ -40,9 +40,7 @@ def compare(
     tables: bool = False,
     on_wait: Callable[[Path], None] | None = None,
 ) -> list[Difference]:
-    """What differs under `results`, and on request the first cell that differs in each
-    column of the tables.
-    """
+    """What differs under `results`, and on request the first such cell in each column of the tables."""
     old, new = read_document(first)["results"], read_document(second)["results"]
     found = [item for _, item in _differences(old, new, (), tolerance)]
     if tables:

@@ -1,15 +1,16 @@
 """One study, from its source to its result."""
 
+import itertools
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from relia_cli import __version__
-from relia_cli.engine.workers import Resources, Workers, local_workers
+from relia_cli.engine.workers import Remote, Resources, Workers, local_workers
 from relia_cli.errors import InputError, Problems, key_text, suggest
 from relia_cli.figures import Figure
 from relia_cli.host.folders import default_cache_dir
@@ -18,7 +19,6 @@ from relia_cli.result import Check, Findings, Result, plain
 from relia_cli.runner.checks import Condition
 from relia_cli.runner.inputs import check_sources, listed_inputs
 from relia_cli.runner.paths import PathError, check_path
-from relia_cli.runner.search import solver as search
 from relia_cli.runner.source import Source
 from relia_cli.study.context import Context, public_name
 from relia_cli.study.entries import Entry, entries_of
@@ -53,23 +53,34 @@ class Prepared:
 
     def check_path(self, path: str) -> None:
         """Refuse a path that the results cannot have."""
-        from relia_cli.runner.result_schema import results_schema
+        from relia_cli.runner.result_schema import results_schema, shared_schema
 
         first = re.split(r"[.\[]", path)[0]
         if first in _ASKED and getattr(self.study, first, True) is None:
             raise PathError(
                 f"the results have no {first}, since the study does not ask for it", f"Add {first}."
             )
-        check_path(results_schema(self.study.kind), path, self.context.names)
+        try:
+            check_path(shared_schema(self.study.kind), path, self.context.names)
+        except PathError:
+            check_path(results_schema(self.study.kind), path, self.context.names)
 
     def solve(self, resources: Resources) -> Result:
+        if isinstance(resources.workers, Remote) and not self.context.runs_user_code:
+            resources = replace(resources, workers=resources.workers.with_lone_items_here())
         if self.search is None:
             return self._solve(resources, Findings())
+        from relia_cli.runner.search import solver as search
+
+        numbers = itertools.count(1)
+
+        def trial(value: float) -> Result:
+            # The time left of one trial would pass for that of the search.
+            resources.progress("Trials", next(numbers), None)
+            return self.at(value)._solve(Resources(resources.workers, wants_tables=False), None)
+
         with self.source.placing_errors():
-            quietly = replace(resources, wants_tables=False)
-            value, account = search.solve(
-                self.search, self.context.labels, lambda value: self.at(value)._solve(quietly, None)
-            )
+            value, account = search.solve(self.search, self.context.labels, trial)
         return (self if value is None else self.at(value))._solve(resources, account)
 
     def at(self, value: float) -> "Prepared":
@@ -179,6 +190,8 @@ def prepare(source: Source, permissions: Permissions) -> Prepared:
             with problems.gather("checks", index):
                 prepared.check_path(path)
     if spec := prepared.study.solve_for:
+        from relia_cli.runner.search import solver as search
+
         aim, path = search.watched(spec)
         with problems.gather("solve_for", aim):
             prepared.check_path(path)
@@ -220,16 +233,12 @@ def _prepare(source: Source, context: Context) -> Prepared:
     return Prepared(source, study, context, solve, conditions, entries)
 
 
-@contextmanager
-def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+def open_cluster(scheduler: str | None) -> AbstractContextManager[Workers | None]:
     if scheduler is None:
-        with local_workers(jobs) as workers:
-            yield workers
-    else:
-        from relia_cli.engine.cluster import cluster_workers
+        return nullcontext()
+    from relia_cli.engine.cluster import cluster_workers
 
-        with cluster_workers(scheduler) as workers:
-            yield workers
+    return cluster_workers(scheduler)
 
 
 def run_study(
@@ -252,5 +261,5 @@ def run_study(
         source = source.with_value(parse_key(name), value, ("overrides", None))
     cache_dir = (default_cache_dir() if cache else None) if isinstance(cache, bool) else Path(cache)
     prepared = prepare(source, Permissions(allow_exec, cache_dir))
-    with open_workers(jobs, scheduler) as workers:
-        return prepared.solve(Resources(workers))
+    with open_cluster(scheduler) as cluster, local_workers(jobs) as local:
+        return prepared.solve(Resources(cluster or local))

@@ -104,12 +104,14 @@ def test_an_interrupt_exits_with_130_and_leaves_no_results():
     [
         (["--help"], {"numpy", "pydantic"}),
         (["init"], {"numba", "scipy.stats"}),
-        (["validate", "s.yaml"], {"numba", "scipy.stats"}),
+        (["validate", "s.yaml"], {"numba", "scipy.stats", "unittest", "rich"}),
         (["run", "s.yaml"], {"matplotlib", "jinja2", "dask"}),
+        (["validate", "checked.yaml"], {"relia_cli.kinds.gr3.analysis", "relia_cli.runner.search.solver"}),
     ],
 )
 def test_a_command_imports_only_what_it_needs(arguments, unwanted):
     write("s.yaml", CLAIR)
+    write("checked.yaml", "{kind: custom, steps: [formulas: {y: 1}], checks: nominal.y > 0}")
     script = f"import sys, relia_cli.cli.main as m; assert not m.invoke({arguments}); print(*sys.modules)"
     printed = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert not unwanted & set(printed.stdout.splitlines()[-1].split())

@@ -9,11 +9,15 @@ from pathlib import Path
 
 import pytest
 
-from relia_cli.engine.cluster import cluster_workers, run_task
+from relia_cli.engine.cluster import _Cluster, cluster_workers, run_task
+from relia_cli.engine.installation import code_fingerprint
+from relia_cli.engine.workers import Resources
 from relia_cli.errors import ComputationError, InputError
 from relia_cli.kinds.custom.build.external import python_step
 from relia_cli.kinds.custom.spec import PythonSpec
 from relia_cli.model import Samples
+from relia_cli.runner.run import Permissions, prepare
+from relia_cli.runner.source import Source
 from relia_cli.study.context import Context
 from tests.examples import STUDIES
 from tests.helpers import CLAIR, RELIA, U, snapshot, wait_until, write
@@ -112,14 +116,43 @@ def test_a_function_gets_its_helpers_and_data_afresh_and_losing_the_cluster_is_a
         with monkeypatch.context() as patch, pytest.raises(InputError, match="does not have relia 99"):
             patch.setattr("relia_cli.engine.cluster.__version__", "99")
             list(remote.map(abs, [1]))
+        remote.losses.clear()
         monkeypatch.setattr("relia_cli.engine.cluster.WORKER_TIMEOUT_S", 0.3)
         for worker in workers:
             worker.kill()
         with pytest.raises(ComputationError, match="no worker"):
             list(remote.map(time.sleep, [30]))
+        # No later trial or question waits again.
+        with monkeypatch.context() as patch, pytest.raises(ComputationError, match="no worker"):
+            patch.setattr(remote.client, "submit", None)
+            list(remote.map(abs, [1]))
+        remote.losses.clear()
         scheduler.kill()
         with pytest.raises(ComputationError, match="cluster"):
             list(remote.map(abs, [1]))
+
+
+def test_a_search_sends_no_lone_block_to_the_cluster_unless_it_runs_the_users_code():
+    write("model.py", "def f(x): return x")
+    study = {"kind": "custom", "variables": {"x": U}, "reliability": {"limit_state": "2.326 - y"}}
+    unreachable = _Cluster(None, losses=[ComputationError("it was sent")])
+
+    def solve(step):
+        prepared = prepare(Source.of(study | {"steps": [step]}), Permissions(allow_exec=True))
+        return prepared.solve(Resources(unreachable))
+
+    assert solve({"formulas": {"y": "x"}}).results["reliability"]["auto"]["pf"] == pytest.approx(0.01, 0.1)
+    with pytest.raises(ComputationError, match="it was sent"):
+        solve({"python": {"function": "model.py:f", "inputs": "x", "outputs": "y"}})
+
+
+def test_a_wheel_and_a_checkout_are_the_same_relia_until_its_code_or_data_differ(monkeypatch):
+    monkeypatch.setattr("relia_cli.__file__", write("package/__init__.py", ""))
+    checkout = code_fingerprint.__wrapped__()
+    write("package/examples/models/dike.py", "K = 1")
+    assert code_fingerprint.__wrapped__() == checkout
+    write("package/kinds/failures.csv", "peak")
+    assert code_fingerprint.__wrapped__() != checkout
 
 
 def test_a_worker_without_the_studys_folder_runs_a_copy_of_it():

@@ -10,6 +10,7 @@ import psutil
 import pytest
 
 from relia_cli.cli import progress
+from relia_cli.cli.main import invoke
 from relia_cli.report import lock
 from tests.helpers import RELIA, U, shell, wait_until, write
 
@@ -90,6 +91,40 @@ def test_no_program_or_folder_outlives_relia(ending):
 def test_a_program_that_answers_without_end_is_stopped(relia, text, keys):
     call = relia("run", program(text, **keys), "--allow-exec")
     assert call.code == 3 and "over 20 MB" in call.err
+
+
+def function(text, **keys):
+    write("model.py", text)
+    step = {"python": {"function": "model.py:f", "inputs": "x", "outputs": "y"}}
+    return write("s.yaml", {"kind": "custom", "variables": {"x": U}, "steps": [step], **keys})
+
+
+def test_a_function_that_changes_folder_does_so_for_itself_alone(relia):
+    write("solver/k.txt", "3")
+    text = "import os\nos.chdir('solver')\ndef f(x): return int(open('k.txt').read())"
+    assert relia("run", function(text, uncertainty={"samples": 10}), "--allow-exec").code == 0
+    assert Path("solver").is_dir() and Path("results/s/result.json").is_file()
+
+
+def test_a_program_that_a_function_starts_prints_nothing_among_the_results(capfd):
+    study = function("import os\ndef f(x): return os.system('echo solver 1.2')")
+    assert invoke(["run", study, "--allow-exec", "--format=csv"]) == 0
+    printed = capfd.readouterr()
+    assert "solver" in printed.err and "solver" not in printed.out and printed.out
+
+
+def test_a_function_that_runs_on_after_another_block_failed_does_not_divert_the_results(relia):
+    text = """
+import time
+calls = []
+def f(x):
+    calls.append(x)
+    time.sleep(0.1 * (len(calls) > 1))
+    return 1 / (x == 0)
+"""
+    study = function(text, uncertainty={"samples": 1000})
+    call = relia("run", study, "--allow-exec", "--format=json", "--jobs=2")
+    assert call.code == 3 and "ZeroDivisionError" in call.json["failures"][0]
 
 
 def test_a_long_log_is_no_fault(relia):

@@ -1,7 +1,6 @@
 """The steps that run the user's own code."""
 
 import os
-import sys
 from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePath
 
@@ -10,7 +9,7 @@ from relia_cli.engine.function import PythonFunction
 from relia_cli.engine.memory import Memory
 from relia_cli.engine.program import PLACEHOLDER, Program
 from relia_cli.engine.study_files import StudyFiles
-from relia_cli.engine.surroundings import file_hash, find_program, is_code, mentioned
+from relia_cli.engine.surroundings import file_hash, find_program, is_code, mentioned, program_files
 from relia_cli.errors import InputError, suggest, under
 from relia_cli.kinds.custom.spec import CommandSpec, PythonSpec
 from relia_cli.study.context import Context
@@ -105,10 +104,7 @@ def command_step(spec: CommandSpec, context: Context) -> Program:
 
 def _own_program(spec: CommandSpec, context: Context) -> str | None:
     """The program's file, where that lies beside the study, is named by its path, or is a template."""
-    endings = (
-        os.environ.get("PATHEXT", ".exe;.bat;.cmd").lower().split(";") if sys.platform == "win32" else []
-    )
-    names = (spec.run[0] + ending for ending in (*endings, ""))
+    names = program_files(spec.run[0])
     return next((name for name in names if name in spec.templates or _is_file(name, context)), None)
 
 
