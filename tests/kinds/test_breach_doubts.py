@@ -97,9 +97,9 @@ def test_a_loss_at_the_edge_of_a_class_is_doubted():
 def test_a_dam_without_a_trigger_needs_a_rate_of_failure(rate, codes):
     town = TOWN | {"length_km": 1, "severity": "high", "people": {"dist": "uniform", "min": 20, "max": 60}}
     asked = {"output": "life_loss", "mean": True, "levels": 30, "rate_per_year": rate, "target_cov": 0.2}
-    result = solve(DAM, downstream=[town], exceedance=asked)
+    result = solve(DAM, downstream=[town], exceedance=asked | {"methods": "monte_carlo", "max_calls": 300})
     assert doubted(result) == codes
-    assert result.results["exceedance"]["auto"]["mean"] == approx(0.75 * 40 * (rate or 1), rel=0.1)
+    assert result.results["exceedance"]["monte_carlo"]["mean"] == approx(0.75 * 40 * (rate or 1), rel=0.1)
 
 
 def test_a_grid_that_does_not_settle_is_doubted(monkeypatch):

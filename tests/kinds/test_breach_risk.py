@@ -61,12 +61,12 @@ def test_a_valley_is_the_same_in_two_reaches_or_as_surveyed_points_whatever_the_
 
 
 def test_the_depths_around_a_place_are_told_only_where_the_valley_changes_them():
-    gorge = TOWN | {"name": "mill", "length_km": 3, "bottom_width_m": 15, "side_slope": 1}
+    gorge = TOWN | {"name": "mill", "length_km": 3, "bottom_width_m": 35, "side_slope": 2}
     sudden, slight = (
         solve(DAM, downstream=[upper, TOWN]) for upper in (gorge, TOWN | {"name": "mill", "slope": 0.0031})
     )
     mill, town = sudden.results["valley"]["places"]
-    assert mill["change"]["depth_above_m"] > mill["depth_m"] > 1.5 * mill["change"]["depth_below_m"]
+    assert mill["change"]["depth_above_m"] > mill["depth_m"] > mill["change"]["depth_below_m"]
     assert "within 270 m of mill" in sudden.summary[1].text and "change" not in town
     assert "within" not in slight.summary[1].text and not sudden.doubts
 

@@ -33,7 +33,7 @@ _LIVES = (
 _LIVES_LIMITS = (
     "Graham's rates come from few floods, and give an order of magnitude. They jump at 15 and at 60 minutes "
     "of warning and between severities. All the people count as reached by any wave, and none by a flood "
-    "that the dam withstands."
+    "that the dam withstands. The intervals of a yearly loss leave out the range of the rates."
 )
 _BREACH_LIMITS = (
     "Real peaks typically differ from this model's by a factor of 2. On 40 past failures, with the "
