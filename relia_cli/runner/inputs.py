@@ -15,6 +15,7 @@ from relia_cli.study.spec import Study
 
 _MOST_ITEMS = 12
 _QUESTIONS = ("uncertainty", "sensitivity", "reliability", "exceedance", "surrogate")
+_SETTINGS = ("samples", "design", "methods", "outputs", "target_cov", "max_calls", "trajectories")
 
 
 def check_sources(study: Study, entries: Iterable[Entry]) -> None:
@@ -38,8 +39,10 @@ def listed_inputs(study: Study, entries: Iterable[Entry], labels: Labels) -> lis
 
 def _says_much(entry: Entry) -> bool:
     """A default counts where it is a number that the answer rests on."""
-    is_of_model = isinstance(entry.value, float) and entry.key[0] not in _QUESTIONS
-    return not entry.is_default or (is_of_model and entry.value != 0)
+    if entry.key[0] in _QUESTIONS:
+        # The method tells how a question was answered.
+        return not entry.is_default and entry.key[-1] not in _SETTINGS
+    return not entry.is_default or (isinstance(entry.value, float) and entry.value != 0)
 
 
 def _unit(entry: Entry) -> str:

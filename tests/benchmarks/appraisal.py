@@ -1,9 +1,9 @@
 import numpy as np
 
 from relia_cli.kinds.acb.analysis.information import value_information
-from relia_cli.kinds.acb.analysis.options import npv_of
 from relia_cli.kinds.acb.analysis.sequences import realise
 from relia_cli.kinds.acb.build import build_model
+from relia_cli.kinds.acb.model import npv_of
 from relia_cli.kinds.acb.spec import AcbStudy
 from relia_cli.questions.question import Subject
 from relia_cli.questions.sensitivity.spec import SensitivitySpec

@@ -125,7 +125,7 @@ def sample_posterior(
         weights = special.softmax(logs - log_proposal)
         centre = weights @ free
         if weights @ weights < 0.1:
-            factor = np.linalg.cholesky(_WIDENING * np.cov(free.T, aweights=weights))
+            factor = np.linalg.cholesky(_WIDENING * np.cov(free.T, aweights=weights)).astype(float)
     draws = problem.widened(free)
     maximum = maximum or Fit(problem, draws[np.argmax(logs - log_prior(draws))])
     return Posterior(Fit(problem, weights @ draws), maximum, draws, weights)

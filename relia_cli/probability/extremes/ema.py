@@ -116,7 +116,7 @@ def _step(
     cubes += third - 3 * shift * second + 3 * shift**2 * first - bounded * shift**3
     sd = np.sqrt(squares / years)
     skew = max(station_weight * cubes / (years * sd**3) + (1 - station_weight) * regional_skew, -MOST_SKEW)
-    return np.array([mean + shift, np.log(sd), skew]) - moments
+    return np.asarray(np.array([mean + shift, np.log(sd), skew]) - moments)
 
 
 def _short_cut(step_from: Callable[[FloatArray], FloatArray], moments: FloatArray) -> FloatArray:

@@ -52,7 +52,7 @@ def _p_values(gaps: FloatArray, count: int) -> FloatArray:
     centres = special.ndtri(shares)
     z = centres + _NODES * np.sqrt(shares * (1 - shares) / (count + 2)) / _normal_density(centres)
     logs = (ranks - 1) * special.log_ndtr(z) + (count - ranks) * special.log_ndtr(-z) - z**2 / 2
-    chances = _chance_of_gap(gaps[:, None], z, count - ranks)
+    chances = _chance_of_gap(gaps[:, None], z, (count - ranks).astype(float))
     return np.asarray((special.softmax(logs, axis=1) * chances).sum(axis=1))
 
 

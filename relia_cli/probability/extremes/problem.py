@@ -153,7 +153,8 @@ class Problem:
         """A column for each year, or one for all."""
         years = self.sample.years_from_reference
         trend = 0 if years is None else parameters[:, [TREND]] * years / TREND_YEARS
-        return parameters[:, [LOCATION]] + trend + _effect(parameters[:, 5:], self.sample.location_covariates)
+        covariates = _effect(parameters[:, 5:], self.sample.location_covariates)
+        return np.asarray(parameters[:, [LOCATION]] + trend + covariates)
 
     def log_scales(self, parameters: FloatArray) -> FloatArray:
         slopes = parameters[:, 5 + len(self.sample.location_covariates) :]
@@ -169,8 +170,8 @@ class Problem:
             if len(seen.lower):
                 totals = np.where(np.isnan(seen.exact), 0, terms - log_scales).sum(axis=1)
                 locations, log_scales = (_of_years(own, seen.bounded_years) for own in by_year)
-                ends = ((end - locations) * np.exp(-log_scales) for end in (seen.lower, seen.upper))
-                chances = _chance_between(self.family.standard(shapes), *ends, np.isinf(seen.lower))
+                lower, upper = ((end - locations) * np.exp(-log_scales) for end in (seen.lower, seen.upper))
+                chances = _chance_between(self.family.standard(shapes), lower, upper, np.isinf(seen.lower))
                 totals += xlogy(seen.counts, chances).sum(axis=1)
             else:
                 totals = terms.sum(axis=1) - terms.shape[1] / log_scales.shape[1] * log_scales.sum(axis=1)

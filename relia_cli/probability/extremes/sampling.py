@@ -47,7 +47,7 @@ def covered_days(times: Times) -> FloatArray:
 def is_irregular(times: Times) -> bool:
     """Whether these are the times of floods. Those of readings mostly repeat the step before."""
     steps = np.maximum(np.diff(times) / _DAY, 1e-6)
-    return (
+    return bool(
         typical_step_d(times) > 3 and np.mean(np.abs(np.diff(np.log(steps))) < 0.2) < 0.35
         if len(steps) > 1
         else False
