@@ -3,17 +3,21 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from relia_cli.model import FloatArray
 from relia_cli.tables.column import Column, remembered
-from relia_cli.tables.dates import Dates, add_clock, calendar_days, to_one_clock
+from relia_cli.tables.dates import Dates, add_clock, calendar_days, moment_of, to_one_clock
 from relia_cli.tables.headings import split_name
 from relia_cli.tables.options import DateOrder
 from relia_cli.tables.parsed import heading_of
-from relia_cli.tables.patterns import MONTHS, ZONES_H, fold
+from relia_cli.tables.patterns import fold
 from relia_cli.tables.shapes import CellError
+from relia_cli.tables.units import unit_named
+from relia_cli.tables.words import MONTH_LABELS, ZONES_H
 
 Parts = dict[str, Column]
 """The columns that complete a date, by what they hold."""
@@ -31,6 +35,10 @@ _RANGES = {"month": (1, 12), "day": (1, 31), "hour": (0, 24), "minute": (0, 59),
 _SECONDS = {"hour": 3600, "minute": 60, "day_of_year": 86_400}
 # Excel counts from here, for the dates after February 1900.
 _DAY_ZERO = np.datetime64("1899-12-30", "s")
+_MODIFIED_JULIAN_ZERO = np.datetime64("1858-11-17", "s")
+_SINCE = re.compile(
+    r"(second|minute|hour|day)s?[ _]since[ _](\d{4}-\d+-\d+(?:[ T]\d+:[\d:]+)?)", re.IGNORECASE
+)
 _LAST_DAY_NUMBER = 110_000
 _MOST_NUMBERED_ROWS = 300
 
@@ -48,6 +56,18 @@ def known_numbers(column: Column) -> FloatArray:
     return np.empty(0)
 
 
+def is_ordered(values: NDArray[Any]) -> bool:
+    """Whether each is above the one before, or each below."""
+    steps = np.diff(values)
+    return bool((steps > 0).all() or (steps < 0).all())
+
+
+def is_steady(values: FloatArray, tolerance: float) -> bool:
+    """Whether they are in order, and most steps are of one size."""
+    steps = np.diff(values)
+    return is_ordered(values) and bool(np.median(np.abs(steps / np.median(steps) - 1)) < tolerance)
+
+
 @remembered
 def holds_years(column: Column) -> bool:
     values = known_numbers(column)
@@ -60,21 +80,26 @@ def holds_decimal_years(column: Column) -> bool:
     values = known_numbers(column)
     if len(values) < 10 or values.min() < 1600 or values.max() > 2300 or not (values % 1).any():
         return False
-    steps = np.diff(values)
-    is_ordered = (steps > 0).all() or (steps < 0).all()
-    return bool(is_ordered and np.ptp(values) > 1 and np.median(np.abs(steps / np.median(steps) - 1)) < 0.1)
+    return bool(np.ptp(values) > 1) and is_steady(values, 0.1) and not holds_months(column)
 
 
 def _compact_months(column: Column, values: FloatArray) -> FloatArray:
-    """01.1990 is a number too, so only its column's name can tell it."""
-    if len(values) and is_named_as_time(column.name) and re.fullmatch(r"\d\d\.\d{4}", column.cell(0)):
-        return np.asarray(100 * np.rint(values % 1 * 1e4) + values // 1)
-    return values
+    """01.1990 and 1990.01 are numbers too, so only a name or their order can tell them."""
+    if len(values) < 2 or not (values % 1).any() or heading_of(column).unit:
+        return values
+    whole, is_named = values // 1, is_named_as_time(column.name)
+    if re.fullmatch(r"\d\d?\.\d{4}", column.cell(0)):
+        months = 100 * np.rint(values % 1 * 1e4) + whole
+    elif re.fullmatch(r"\d{4}\.\d\d?", column.cell(0)):
+        months = np.round(100 * values, 3)
+    else:
+        return values
+    return np.asarray(months) if is_named or (is_ordered(months) and np.ptp(whole) > 1) else values
 
 
 @remembered
 def holds_months(column: Column) -> bool:
-    """As 199001 or 01.1990."""
+    """As 199001, 01.1990 or 1990.01."""
     values = _compact_months(column, known_numbers(column))
     if not len(values) or values.min() < 1600_00 or values.max() > 2300_00:
         return False
@@ -83,9 +108,21 @@ def holds_months(column: Column) -> bool:
     return bool(is_evident and np.isin(months, range(1, 13)).all())
 
 
+def _origin(column: Column) -> tuple[np.datetime64, float] | None:
+    """Where a count starts, and its step in seconds, as in "hours since 1950-01-01"."""
+    if fold(column.name) == "mjd":
+        return _MODIFIED_JULIAN_ZERO, 86_400
+    if found := _SINCE.search(f"{column.name} {column.unit}"):
+        with suppress(ValueError):
+            return moment_of(found[2]).times[0], unit_named(found[1]).factor
+    return None
+
+
 @remembered
 def holds_day_numbers(column: Column) -> bool:
     """As a spreadsheet shows dates that have lost their format. Only its name can tell such a column."""
+    if _origin(column):
+        return column.type == "number"
     if heading_of(column).unit or not is_named_as_time(column.name):
         return False
     values = known_numbers(column)
@@ -96,9 +133,10 @@ def holds_day_numbers(column: Column) -> bool:
 
 def parts_of(columns: Sequence[Column], first: Column) -> Parts:
     place = next(index for index, column in enumerate(columns) if column.name == first.name)
-    if first.type == "number" and known_numbers(first).max(initial=0) < 10_000:
+    if first.type == "number" and known_numbers(first).max(initial=0) < 10_000 and not _origin(first):
         named = _named_parts([column for column in columns if column.name != first.name])
-        found = named or _parts_by_order(columns, place)
+        unnamed = {} if "day" in named else _parts_by_order(columns, place)
+        found = unnamed if named.items() <= unnamed.items() else named
         clocks = [column for column in columns[place : place + 4] if column.type == "time"]
         return found | ({"clock": clocks[0]} if clocks and list(found) == ["month", "day"] else {})
     parts: Parts = {}
@@ -133,13 +171,15 @@ def _counts(column: Column) -> FloatArray:
     if column.type != "text":
         return column.numbers()
     names, places = column.categories
-    return np.array([*(MONTHS.get(fold(name), -1) for name in names), np.nan])[places]
+    return np.array([*(MONTH_LABELS.get(fold(name), -1) for name in names), np.nan])[places]
 
 
 def _filled(column: Column, is_needed: np.ndarray) -> FloatArray:
     values = _counts(column)
     if (is_gap := np.isnan(values) & is_needed).any():
         raise CellError(int(np.argmax(is_gap)), "is missing from the date", "Fill it in.", column)
+    if column.type == "text" and (is_unknown := values < 0).any():
+        raise CellError(int(np.argmax(is_unknown)), "is no known month", "Write it as 1 to 12.", column)
     return np.nan_to_num(values)
 
 
@@ -201,6 +241,10 @@ def _from_numbers(column: Column, parts: Parts) -> Dates:
     is_known = ~np.isnan(values)
     rows, known = np.flatnonzero(is_known), values[is_known]
     dates = Dates(np.full(column.size, "NaT", "datetime64[s]"))
+    if origin := _origin(column):
+        start, step_s = origin
+        dates.times[rows] = start + np.rint(np.clip(known * step_s, -1e11, 1e11)).astype("timedelta64[s]")
+        return dates
     if holds_day_numbers(column) or (len(known) and known.min() > 9999 and known.max() < 80_000):
         if heading_of(column).unit:
             raise CellError(

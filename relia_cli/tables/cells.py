@@ -47,9 +47,8 @@ def parse_grid(grid: Grid, options: ReadOptions, dialect: Dialect, top: list[str
         )
         for index, (name, unit) in enumerate(zip(layout.names, layout.units, strict=True))
     ]
-    parsed = Parsed(
-        named(columns), lines, dialect | {"header_line": layout.header_line}, unit=preamble.unit()
-    )
+    dialect = dialect | {"header_line": layout.header_line}
+    parsed = Parsed(named(columns), lines, dialect, unit=preamble.unit(), mentioned=preamble.mentioned())
     if not parsed.columns:
         raise InputError("the file holds no table", "Check that it is the right file, and was saved whole.")
     if notes := [line for line in layout.left_out if line not in layout.doubtful]:

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from relia_cli.tables.grid import Grid, Indices
 from relia_cli.tables.options import DateOrder
-from relia_cli.tables.patterns import CLOCK, MONTHS, WORKBOOK_FAULT, ZONES_H, fold, match_date
+from relia_cli.tables.patterns import CLOCK, WORKBOOK_FAULT, fold, match_date
 from relia_cli.tables.shapes import CellError, Shape, fault_of_workbook, shapes_of
+from relia_cli.tables.words import MONTHS, ZONES_H
 
 Times = NDArray[np.datetime64]
 _Integers = NDArray[np.int64]

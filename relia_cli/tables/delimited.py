@@ -11,7 +11,14 @@ from relia_cli.errors import InputError
 from relia_cli.tables.grid import MAX_ROWS, SEPARATOR, Grid, check_size
 from relia_cli.tables.numbers import is_measure
 from relia_cli.tables.options import Delimiter
-from relia_cli.tables.patterns import CLOCK, ERROR_VALUE, is_missing, is_value, match_date
+from relia_cli.tables.patterns import (
+    CLOCK,
+    ERROR_VALUE,
+    is_missing,
+    is_value,
+    match_date,
+    may_be_date_and_number,
+)
 
 MARKS: dict[Delimiter, str] = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|"}
 
@@ -65,21 +72,31 @@ def _detect(text: str) -> Delimiter:
         rows = [row for line in lines if len(row := _cells(line, delimiter)) > 1]
         characters: Counter[int] = Counter()
         for row in rows:
-            characters[len(row)] += sum(len(cell) for cell in row if is_value(cell) or is_measure(cell))
+            values = [cell for cell in row if is_value(cell) or is_measure(cell)]
+            characters[len(row)] += sum(len(cell) - may_be_date_and_number(cell) for cell in values)
         return max(characters.values(), default=0), 0 if delimiter == "spaces" else len(rows)
 
     candidates: list[Delimiter] = [
         name for name, mark in MARKS.items() if any(mark in line for line in lines)
     ]
     scores = {name: score(name) for name in [*candidates, "spaces"]}
+    if any(scores[name][0] and _fits_header(lines, name) for name in candidates if name != "tab"):
+        # Spaces would cut a date that is not understood into numbers.
+        scores["spaces"] = scores["spaces"] if _fits_header(lines, "spaces") else (0, 0)
     best = max(scores, key=lambda name: scores[name])
     return "none" if scores[best] == (0, 0) or _is_one_column(lines, best) else best
+
+
+def _fits_header(lines: list[str], delimiter: Delimiter) -> bool:
+    """Whether the first line has a name for each cell of the next ones."""
+    names, *rows = (_cells(line, delimiter) for line in lines[:10])
+    return len(names) > 1 and not any(map(is_value, names)) and {len(names)} == set(map(len, rows))
 
 
 def _is_one_column(lines: list[str], rival: Delimiter) -> bool:
     """Whether lines such as 4,03 or 1 234 are each one number."""
     whole = [index for index, line in enumerate(lines) if is_value(line.strip().strip('"'))]
-    if not whole:
+    if not whole or may_be_date_and_number(lines[whole[0]].strip()):
         return False
     body = [line.strip() for line in lines[whole[0] : whole[-1] + 1] if not is_missing(line.strip())]
     rows = [_cells(line, rival) for line in body]

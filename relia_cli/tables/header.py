@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from relia_cli.tables.patterns import fold, is_missing, is_value, match_date
 from relia_cli.tables.units import parse_unit
+from relia_cli.tables.words import UNIT
 
 _UNIT = re.compile(r"[(\[].*[)\]]|deg[ ]?c?", re.IGNORECASE)
 _NO_UNIT = re.compile(
@@ -103,6 +104,7 @@ def _header_above(head: list[list[str]], first: int, profile: Profile) -> tuple[
         start > 1
         and is_units(apart_from(head[start - 2], head[start - 1]))
         and profile.is_full(head[start - 2])
+        and not (profile.width == 2 and re.fullmatch(UNIT, fold(head[start - 2][0])))
     ):
         return start - 2, start
     if len(profile.valued) == 1 < profile.width and profile.valued[0]:

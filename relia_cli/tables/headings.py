@@ -21,12 +21,19 @@ from relia_cli.tables.units import (
 )
 
 _WIDE = re.compile("[\uff01-\uff5e]")
-_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
-_BETWEEN_WORDS = re.compile(r"(?:[_\s,:;.]|-(?![123](?!\d)))+|(?<=[a-z]{2})(?=[A-Z])|(?<=\w)(?=%)")
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
+_BETWEEN_WORDS = re.compile(
+    r"(?:[_\s,:;.]|(?<=[a-z]{5})/(?=(?:[cm]?m|ft)$)|-(?![123](?!\d)))+"
+    r"|(?<=[a-z]{2})(?=[A-Z])|(?<=\w)(?=%)"
+)
 # In level_min, flow_in and BA_C these are no units.
 _ALSO_WORDS = re.compile(
     r"[acdfhjklsyс]|in|min|sec|seg|std|an|a[cf]|[gm]l|[lm]s|k[nt]|deg|rad|hm|dm|cad|aud|taf|yards?"
     r"|(?:year|yr|day|hour|hr|minute|seconde?|jour|heure|degree|jahr|jaar|tag|dag|dia|uur)s?"
+)
+# As in DEPTHFT and cm_depth, but not in left, cmax or depth_gcm.
+_LENGTH_AFFIX = re.compile(
+    r"^(?:cm|mm|ft)(?=[_ ][^\W\d])|(?:(?<![_ ][gr])cm|(?<![aeiou])ft|feet)$", re.IGNORECASE
 )
 _SUBJECTS = {
     TIME: r"time|duration|lead|lag|elapsed|period|horizon|step|zeit|tijd|temps|dur[eé]e|^t$",
@@ -66,10 +73,24 @@ def split_name(name: str, like: Dimension | None = None) -> Heading:
             unit = parse_unit(text) if text != "1" else None
             if unit and _is_meant(unit, text, stem, like or (LENGTH if text == "in" else None)):
                 return Heading(stem, unit)
-        unclear = unclear or ("" if _NO_UNIT.fullmatch(found[1].strip()) else found[1].strip())
+        unclear = unclear or (found[1].strip() if _may_be_unit(found[1].strip()) else "")
     bare = _BRACKETS.sub("", name).strip() or name
     words = [word for word in _BETWEEN_WORDS.split(bare) if word][-12:]
-    return _from_words(words, like) or Heading(bare if unclear else name, None, unclear)
+    if heading := _from_words(words, like):
+        return heading
+    if words[1:] and words[0].lower() in ("%", "pct", "percent"):
+        return Heading(" ".join(words[1:]), parse_unit("%"))
+    if like == LENGTH and not unclear and (affix := _LENGTH_AFFIX.search(bare)):
+        return Heading(name, None, affix[0])
+    return Heading(bare if unclear else name, None, unclear)
+
+
+def _may_be_unit(text: str) -> bool:
+    """Whether brackets that spell no known unit may hold one, as "ft re 1929" does and "100 yr" does not."""
+    first, *further = text.split() or [""]
+    unit = parse_unit(first) if further and not _ALSO_WORDS.fullmatch(first.lower()) else None
+    is_led_by_unit = bool(unit and unit.dimension.length) or text in ("'", '"') or text.startswith("in above")
+    return is_led_by_unit or not _NO_UNIT.fullmatch(text)
 
 
 def _from_words(words: list[str], like: Dimension | None) -> Heading | None:

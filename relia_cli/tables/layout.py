@@ -15,7 +15,8 @@ _SAMPLE_ROWS = 300
 _LONGEST_FOOTER = 50
 _MOST_SUMMARIES = 10
 TOTALS = frozenset(
-    {"total", "totals", "totaal", "totale", "subtotal", "grandtotal", "sum", "somme", "summe", "gesamt"}
+    {"total", "totals", "totaal", "totale", "totalt", "totaux", "subtotal", "grandtotal", "gesamt"}
+    | {"sum", "somme", "summe", "suma", "summa", "razem", "итого", "合計", "合计"}
     | {"mean", "average", "avg", "moyenne", "gemiddelde", "mittel", "mittelwert", "median"}
     | {"min", "max", "minimum", "maximum", "count"}
 )

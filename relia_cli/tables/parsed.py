@@ -1,6 +1,7 @@
 """A table as its file holds it, whatever the format."""
 
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -18,7 +19,8 @@ from relia_cli.tables.headings import Heading, split_name
 from relia_cli.tables.options import DecimalMark
 from relia_cli.tables.patterns import fold
 from relia_cli.tables.shapes import CellError
-from relia_cli.tables.units import Dimension, dimension_of, parse_unit
+from relia_cli.tables.units import LENGTH, NONE, Dimension, Unit, dimension_of, parse_unit
+from relia_cli.tables.words import UNIT
 
 Dialect = dict[str, str | int | None]
 
@@ -42,6 +44,8 @@ class Parsed:
     unit: str = ""
     """What the file gives as the unit of its values, without naming their column."""
     geometry: Shapes | None = None
+    mentioned: Sequence[str] = ()
+    """The units that the text above the table speaks of."""
 
     @classmethod
     def of_arrays(
@@ -86,6 +90,33 @@ class Parsed:
         ]
         fitting = [column for column, unit in stated if unit and unit.dimension == like]
         return fitting or [column for column, _ in stated]
+
+    def unit_columns(self, name: str) -> list[Column]:
+        """Those that may give the unit of column `name`: `unit`, and after it such as `depth_unit`."""
+        return [self._unit_columns[stem] for stem in ("", fold(name)) if stem in self._unit_columns]
+
+    def hinted_unit(self, column: Column, wanted: Unit) -> Unit | None:
+        """Another unit than `wanted`, which a column that states none may well be in."""
+        beside = self.unit_columns(column.heading or column.name)
+        texts = [*(text for own in beside for text in own.categories[0][:50]), *self.mentioned]
+        units = [*map(parse_unit, texts), self._feet if wanted.dimension == LENGTH else None]
+        others = [unit for unit in units if unit and unit.dimension == wanted.dimension != NONE]
+        # Depths and levels are not given in km or miles.
+        fitting = [unit for unit in others if unit.dimension != LENGTH or unit.factor <= 1]
+        return None if any(map(wanted.is_same, fitting)) else next(iter(fitting), None)
+
+    @cached_property
+    def _feet(self) -> Unit | None:
+        """Where the names of a file give all of its lengths in feet, its other lengths hardly are metres."""
+        units = [split_name(column.heading or column.name).unit for column in self.columns]
+        lengths = [unit for unit in units if unit and unit.dimension == LENGTH]
+        is_imperial = not any(unit.is_metric for unit in lengths)
+        return next((unit for unit in lengths if is_imperial and unit.symbol.startswith("ft")), None)
+
+    @cached_property
+    def _unit_columns(self) -> dict[str, Column]:
+        found = ((re.fullmatch(f"(.*?){UNIT}", fold(column.name)), column) for column in self.columns)
+        return {match[1]: column for match, column in found if match and column.type == "text"}
 
     @cached_property
     def shown_marks(self) -> set[DecimalMark]:

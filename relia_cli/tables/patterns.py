@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
+from relia_cli.tables.words import MONTHS, ZONES_H
+
 MISSING_WORDS = frozenset(
     {"", "na", "n/a", "n.a.", "#n/a", "#n/b", "nan", "null", "nd", "n.d.", "-", "--", "---", "."}
     | {"lücke", "luecke"}
@@ -26,53 +28,32 @@ def _number(mark: str, other: str) -> re.Pattern[str]:
 
 NUMBER = {"point": _number(".", ","), "comma": _number(",", ".")}
 
-_MONTH_NAMES = (
-    "january janvier janv januari januar janner enero ene gennaio gen janeiro jan",
-    "february fevrier fevr fev februari februar febrero febbraio fevereiro feb",
-    "march mars maart mrt marz mrz marzo marco mar",
-    "april avril avr abril abr aprile apr",
-    "may mai mei mayo maggio mag maio maj",
-    "june juin juni junio giugno giu junho jun",
-    "july juillet juil juli julio luglio lug julho jul",
-    "august aout aou augustus agosto ago aug",
-    "september septembre septiembre settembre setembro set sept sep",
-    "october octobre oktober octubre ottobre ott outubro okt oct",
-    "november novembre noviembre novembro nov",
-    "december decembre dezember diciembre dicembre dic dezembro dez dec",
-)
-MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, start=1) for name in names.split()}
-_ZONE_NAMES = {
-    -10: "hst", -9: "akst", -8: "pst akdt", -7: "mst pdt", -6: "cst mdt", -5: "est cdt", -4: "ast edt",
-    -3.5: "nst", -3: "adt", -2.5: "ndt", 0: "utc gmt wet wez", 1: "cet met mez bst west",
-    2: "cest mest mesz eet oez sast", 3: "eest msk", 8: "awst hkt sgt", 9: "jst kst", 9.5: "acst", 10: "aest",
-    10.5: "acdt", 11: "aedt", 12: "nzst", 13: "nzdt",
-}  # fmt: skip
-ZONES_H = {name: hours for hours, names in _ZONE_NAMES.items() for name in names.split()}
-
 _CLOCK = (
     r"(?P<hour>\d{1,2})[:h時时](?P<minute>\d\d)分?"
     r"(?::(?P<second>\d\d)(?P<fraction>[.,]\d+)?)?(?:\s?(?P<half>[ap])\.?m\.?)?"
-    r"\s?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?)?"
+    r"\s?\(?(?P<utc>z|utc|gmt)?(?:(?P<sign>[-+])(?P<zone_hour>\d\d?)(?::?(?P<zone_minute>\d\d))?)?\)?"
     rf"\s?(?:\(?(?P<zone>{'|'.join(ZONES_H)})\)?)?"
 )
 _NAME = r"(?P<name>[^\W\d_]{3,9})\.?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DAYS = (
-    r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+    r"(?P<year>\d{4})(?:[-/.]|\. )(?P<month>\d\d?)(?:[-/.]|\. )(?P<day>\d\d?)\.?",
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
     r"(?P<year>\d{4})[-/m–](?P<month>\d\d?)",
     r"(?P<year>\d{4})[-/–](?P<end>\d{4})",
     r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
     r"wy ?(?P<year>\d{4})",
     r"(?P<year>\d{4}) ?[年년](?: ?(?P<month>\d\d?) ?[月월](?: ?(?P<day>\d\d?) ?[日일])?)?",
-    rf"(?P<first>\d\d?)(?P<between>[-/.])(?P<middle>\d\d?)(?P=between){_YEAR}",
-    rf"(?P<day>\d\d?)(?:er|st|nd|rd|th|\.)?[-/ ]?{_NAME},?[-/ ]?{_YEAR}",
+    rf"(?P<first>\d\d?)(?P<between>[-/.]|\. )(?P<middle>\d\d?)(?P=between){_YEAR}",
+    rf"(?P<day>\d\d?)(?:er|st|nd|rd|th|\.)?(?: de |[-/ ])?{_NAME},?(?: de |[-/ ])?{_YEAR}",
     rf"{_NAME}[-/ ](?P<day>\d\d?)(?:st|nd|rd|th)?(?:, ?|[-/ ]){_YEAR}",
     rf"(?P<year>\d{{4}})[-/ ]{_NAME}[-/ ](?P<day>\d\d?)",
-    rf"{_NAME}[-/ ']{_YEAR}",
+    rf"{_NAME}(?:[-/ ']|, |(?<=\.)){_YEAR}",
     rf"(?P<year>\d{{4}})[-/ ]{_NAME}",
 )
 _COMPACT = rf"{_DAYS[1]}[t ]?(?P<hour>\d\d)(?:(?P<minute>\d\d)(?P<second>\d\d)?)?(?P<utc>z)?"
+# After a whole date, 06, 0630 and 06.30 can only be its time of day.
+_BARE_CLOCK = r"(?:t|_| +)(?P<hour>\d\d)(?:\.?(?P<minute>\d\d)|[h時时])?(?P<utc>z)?"
 _WEEKDAY = r"(?:[^\W\d_]{2,9}\.?,? )??"
 CLOCK = re.compile(_CLOCK, re.IGNORECASE)
 LONGEST_VALUE = 48
@@ -102,8 +83,9 @@ def match_name(name: str, known: Iterable[str]) -> str | None:
 @cache
 def _dates() -> list[re.Pattern[str]]:
     """Compiled when first needed, since a study without tables should not pay for it."""
-    timed = (rf"{_WEEKDAY}{day}(?:(?:t|:|,?\s+|(?<=日)){_CLOCK})?" for day in _DAYS)
-    return [re.compile(pattern, re.IGNORECASE) for pattern in (*timed, _COMPACT)]
+    timed = (rf"{_WEEKDAY}{day}(?:(?:[t:_]|,?\s+|(?<=日)){_CLOCK})?" for day in _DAYS)
+    hourly = (day + _BARE_CLOCK for day in _DAYS if re.search("<(?:day|first)>", day))
+    return [re.compile(pattern, re.IGNORECASE) for pattern in (*timed, _COMPACT, *hourly)]
 
 
 def match_date(cell: str) -> re.Match[str] | None:
@@ -114,6 +96,12 @@ def match_date(cell: str) -> re.Match[str] | None:
         if match and ("name" not in pattern.groupindex or fold(match["name"]) in MONTHS):
             return match
     return None
+
+
+def may_be_date_and_number(cell: str) -> bool:
+    """As 2020-04-03 12.30, which is a time only where the space parts no columns."""
+    match = match_date(cell) if " " in cell and ":" not in cell else None
+    return bool(match and match.groupdict().get("hour"))
 
 
 def is_missing(cell: str) -> bool:

@@ -8,23 +8,29 @@ import numpy as np
 
 from relia_cli.errors import InputError
 from relia_cli.tables.dates import moment_of
-from relia_cli.tables.patterns import MONTHS, fold
+from relia_cli.tables.patterns import fold
 from relia_cli.tables.units import parse_unit
+from relia_cli.tables.words import MONTHS, UNIT
 
 LONGEST_PREAMBLE = 300
 
 _MARKER = re.compile(r"\s*(?:\[[^\[\]]{1,40}\]|[^\W\d][\w ]{0,30}:)[\s,;]*")
 _SECTION = re.compile(r"\s*\[([^\[\]]*)\]")
 _NUMBER = r"(-?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
-_CODE = re.compile(
-    rf"(?:rinval|_?fill_?value|no_?\s?data(?:[_ ]value)?|missing(?:[_ ](?:values?|data|code))*|fehlwert)"
-    rf"(?:\s*[:=,;]|\s+(?:is|are))?\s*(?:(?:coded|marked|given|flagged|shown)\s+)?(?:(?:as|by|with)\s+)?"
-    rf"{_NUMBER}(?!\w|\s*%|\.\d)",
-    re.IGNORECASE,
+_GAP = (
+    r"(?:rinval|_?fill_?value|no_?\s?data(?:[_ ]value)?|(?:missing|invalid)(?:[_ ](?:values?|data|code))*"
+    r"|na[_ ]value|fehl(?:werte?|kennung)|(?:manquante|faltante|mancant[ei])s?|ontbrekende? waarden?)"
 )
-_UNIT = re.compile(
-    r"(?:^|[|,;])[#\s]*(?:cunit|(?:units?|einheit|eenheid|unit[eé]|unidad)"
-    r"(?: of measure\w*| symbol)?\s*[:=,;])[\s,;]*([^|,;]+)",
+_CODES = [
+    re.compile(pattern, re.IGNORECASE)
+    for pattern in (
+        rf"{_GAP}(?:\s*[:=,;]|\s+(?:is|are))?\s*(?:(?:coded|marked|given|flagged|shown|indicated|denoted)\s+)?"
+        rf"(?:(?:as|by|with)\s+)?[(\"']?{_NUMBER}(?!\w|\s*%|\.\d)",
+        rf"(?<![\w.,-]){_NUMBER}\s*(?:=|indicates|means|denotes|marks)\s*(?:a )?{_GAP}",
+    )
+]
+_LABELLED = re.compile(
+    r"(?:^|(?<=[|,;\t]))[# ]*(?:cunit|([^\W\d_][\w ]*?) *(?:[:=,;\t]|  ))[\s,;]*(?=([^|,;\t]+))",
     re.IGNORECASE,
 )
 _UNIT_IN_WORDS = re.compile(r"(?:\bin |, |[(\[])(?=((?:[^\s()\[\],;]+ ?){1,4}))")
@@ -36,16 +42,22 @@ class Preamble:
 
     def codes(self) -> list[str]:
         """As RINVAL-777 or "missing value: -99". A count, as in "missing values: 12", is none."""
-        found = [code for line in self.lines for code in _CODE.findall(line[:2000])]
+        found = [code for line in self.lines for form in _CODES for code in form.findall(line[:2000])]
         return [code for code in found if code.startswith("-") or re.fullmatch(r"9{3}[9.,]*0*|1e.*", code)]
 
     def unit(self) -> str:
         units = {
             unit.strip("()[] \t")
             for line in self.lines
-            for unit in _UNIT.findall(line[:2000].replace('"', ""))
+            for label, unit in _LABELLED.findall(line[:2000].replace('"', ""))
+            if not label or re.fullmatch(UNIT, fold(label))
         }
         return units.pop() if len(units) == 1 else ""
+
+    def mentioned(self) -> list[str]:
+        """As in "All depths in cm". A unit that a number follows is that number's."""
+        lines = [line[:400] for line in self.lines if not re.search(r"[\])]\W*\d", line[:400])]
+        return [unit for line in lines if (unit := _unit_in_words(line))]
 
     def legend(self, names: Sequence[str]) -> dict[str, str]:
         """The units in lines that explain a column: "peak_va  Annual peak streamflow in cfs"."""

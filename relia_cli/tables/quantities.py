@@ -8,7 +8,14 @@ from relia_cli.model import FloatArray
 from relia_cli.tables.codes import suspect_code
 from relia_cli.tables.column import Column
 from relia_cli.tables.derived import FormulaColumn, evaluate
-from relia_cli.tables.numbers import bare, depends_on_mark, marks_of, parse_numbers, possible_marks
+from relia_cli.tables.numbers import (
+    bare,
+    depends_on_mark,
+    marks_of,
+    number_text,
+    parse_numbers,
+    possible_marks,
+)
 from relia_cli.tables.options import DecimalMark
 from relia_cli.tables.parsed import heading_of
 from relia_cli.tables.shapes import CellError
@@ -66,7 +73,7 @@ def as_written(table: "DataTable", column: Column, is_record: bool) -> FloatArra
         table.doubt(
             "missing_code",
             f"{column.name} is {code:.10g} in {len(rows):,} row(s), first on line {table.line(rows[0])}, "
-            f"unlike its other values. If that marks a gap, set missing: [{code:.10g}]",
+            f"unlike its other values. If that marks a gap, set missing: [{number_text(code)}]",
         )
     return values
 
@@ -88,6 +95,14 @@ def converted(
             "unclear_unit",
             f'it is not clear whether "{unclear}" is a unit of {name}, which is read as '
             f"{'inches' if given else wanted.symbol or 'plain numbers'}. {unit_remedy(name)}",
+        )
+    elif not (given or isinstance(column, FormulaColumn)) and (
+        hint := table.parsed.hinted_unit(column, wanted)
+    ):
+        table.doubt(
+            "unclear_unit",
+            f"{name} states no unit and is read in {wanted.symbol}, but the file speaks of {hint.symbol}. "
+            f"{unit_remedy(name)}",
         )
     if given is None or given.is_same(wanted) or (given.dimension.money and not any(wanted.dimension)):
         return values

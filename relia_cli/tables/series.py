@@ -1,6 +1,5 @@
 """Time series and curves out of a table: which columns, and in which order."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,21 +7,16 @@ import numpy as np
 
 from relia_cli.model import FloatArray
 from relia_cli.tables import calendar
-from relia_cli.tables.column import Column
 from relia_cli.tables.dates import Times, iso, moment_of
 from relia_cli.tables.grid import Indices
 from relia_cli.tables.headings import split_name
 from relia_cli.tables.parsed import heading_of
-from relia_cli.tables.patterns import MONTHS, fold
 from relia_cli.tables.stations import is_label, refuse_several_series
 from relia_cli.tables.table import DataTable
+from relia_cli.tables.time_search import candidates, found_time, may_be_time
 from relia_cli.tables.units import TIME
 from relia_cli.tables.wide import unfolded
 
-_UNIT_NAME = re.compile(r"(?:units?|eenheid|einheit|unite|unidad)(?:code|name|ofmeasure)?")
-_TIME_SHAPE = re.compile(
-    r"99/99|9+([-/.])9+\1(?:9+).*|9{4}[-/ ]?[QWSH]9+|[QS]9[-/ ]?9+|9+:99.*|9{6,}[T_ ]9+.*"
-)
 _NO_TIME = "none"
 
 
@@ -70,13 +64,11 @@ def _as_one_series(table: DataTable, time: str | None, value: str | None) -> tup
 def with_general_unit(table: DataTable, value: str) -> DataTable:
     """With the unit that the preamble or a column of units gives to a record's values."""
     unit = table.parsed.unit
-    for name in table.names:
-        if _UNIT_NAME.fullmatch(fold(name)) and table.type_of(name) == "text":
-            units = table.categories(name)[0]
-            if len(units) > 1:
-                remedy = f"Keep the rows of one with where: {{{name}: {units[0]}}}."
-                raise table.fault(None, f"{name} holds several units: {', '.join(units[:10])}", remedy)
-            unit = units[0]
+    for column in table.parsed.unit_columns(value):
+        name, (unit, *others) = column.name, table.categories(column.name)[0]
+        if others:
+            remedy = f'Keep the rows of one with where: {{{name}: "{unit}"}}.'
+            raise table.fault(None, f"{name} holds several units: {', '.join([unit, *others[:9]])}", remedy)
     return table.with_units({value: unit}) if unit and not table.unit(value) else table
 
 
@@ -84,89 +76,18 @@ def time_column(table: DataTable, name: str | None, value: str | None = None) ->
     """The column `name`, else the one that holds dates or years. None for a record without times."""
     if name is not None:
         return None if name == _NO_TIME and not table.find(name) else table.require(name)
-    if found := _found_time(table, value):
+    if found := found_time(table, value):
         return found
     numeric = [own for own in table.names if table.type_of(own) == "number"]
-    for column in _candidates(table, value):
-        if [column.name] != numeric and _may_be_time(column):
+    for column in candidates(table, value):
+        if [column.name] != numeric and may_be_time(column):
             raise table.fault(
                 0,
                 f'{column.name} looks like the time, but "{column.cell(0)[:40]}" is not read as a date',
-                "Write dates as 2020-04-03, or name a column of years with the key time. "
+                "Write dates as 2020-04-03, or name a column of years or day numbers with the key time. "
                 f"Only if each row is the extreme of one year, set time: {_NO_TIME}.",
             )
     return None
-
-
-def _candidates(table: DataTable, value: str | None) -> list[Column]:
-    names = set(table.names) - {value and table.find(value)}
-    return [column for column in table.parsed.columns if column.name in names]
-
-
-def _found_time(table: DataTable, value: str | None) -> str | None:
-    if "time" in table.options.columns:
-        return "time"
-    columns = _candidates(table, value)
-    for test in (
-        lambda column: column.type == "date" and not is_label(column),
-        lambda column: (
-            calendar.holds_day_numbers(column) or (calendar.holds_months(column) and not is_label(column))
-        ),
-        lambda column: column.type == "number" and calendar.YEAR_NAME.fullmatch(fold(column.name)),
-        lambda column: (
-            column is table.parsed.columns[0]
-            and len(table.names) > 1
-            and calendar.holds_decimal_years(column)
-            and not split_name(column.name).unit
-        ),
-        lambda column: re.search("year|jahr|jaar|annee", fold(column.name)) and calendar.holds_years(column),
-        lambda column: len(columns) > 1 - bool(value) and _are_unnamed_years(table, column),
-    ):
-        if len(found := [column.name for column in columns if test(column)]) > 1:
-            raise table.fault(
-                None, f"several columns hold times: {', '.join(found[:20])}", "Name one with the key time."
-            )
-        if found:
-            return found[0]
-    return None
-
-
-def _are_unnamed_years(table: DataTable, column: Column) -> bool:
-    if not calendar.holds_years(column) or split_name(column.name).unit:
-        return False
-    steps = np.diff(column.numbers())
-    is_ordered = (steps > 0).all() or (steps < 0).all()
-    place = table.names.index(column.name)
-    leads = all(is_label(other) or other.type == "text" for other in table.parsed.columns[:place])
-    # A level such as 1500 may stand beside a month too, but it does not stay the same for a year.
-    is_steady = 2 * np.count_nonzero(steps) < len(steps)
-    return bool(
-        (leads and is_ordered and place + 1 < len(table.names))
-        or (is_steady and table.parts_of_date(column.name))
-    )
-
-
-def _may_be_time(column: Column) -> bool:
-    is_named = calendar.is_named_as_time(column.name) or calendar.YEAR_NAME.fullmatch(fold(column.name))
-    if column.type in ("empty", "time") or is_named:
-        return column.type != "empty"
-    if column.type == "number":
-        # Steady steps in the range of a spreadsheet's days, or of the seconds since 1970.
-        values = calendar.known_numbers(column)
-        steps = np.abs(np.diff(values))
-        is_in_range = len(values) > 30 and (7e3 < values.min() < values.max() < 6e4 or values.min() > 1e8)
-        is_ordered = is_in_range and abs(np.sign(np.diff(values)).sum()) == len(steps)
-        return bool(is_ordered and np.median(np.abs(steps / np.median(steps) - 1)) < 0.05)
-    shaped = sum(
-        len(shape.rows)
-        for shape in column.shapes[:500]
-        if _TIME_SHAPE.fullmatch(shape.pattern)
-        or (
-            "9" in shape.pattern
-            and any(fold(word) in MONTHS for word in re.findall(r"[^\W\d]+", shape.pattern))
-        )
-    )
-    return 2 * shaped > column.size and not is_label(column)
 
 
 def value_column(table: DataTable, name: str | None, time: str | None, key: str = "value") -> str:
@@ -174,16 +95,19 @@ def value_column(table: DataTable, name: str | None, time: str | None, key: str 
     if name is not None or key in table.options.columns:
         return table.require(name or key)
     taken = [] if time is None else [time, *table.parts_of_date(time)]
-    columns = [column for column in _candidates(table, None) if column.name not in taken]
+    columns = [column for column in candidates(table, None) if column.name not in taken]
     numeric = [column for column in columns if column.type == "number"]
     found = [column.name for column in numeric if not (is_label(column) and len(numeric) > 1)]
     if len(found) == 1:
         return found[0]
     listed = ", ".join(found[:30]) + (", ..." if found[30:] else "")
+    # One of twelve columns beside the years may be a month, whose values are no yearly extremes.
+    may_be_months = time is not None and 12 <= len(found) <= 15 and calendar.holds_years(table.column(time))
+    months = "If they are months, name each, as in columns: {jan: COLUMN}. " if may_be_months else ""
     raise table.fault(
         None,
         f"several columns hold numbers: {listed}" if found else "no column holds numbers to analyse",
-        f"Name one with the key {key} beside file, or with --set. "
+        f"{months}{'Else name' if months else 'Name'} one with the key {key} beside file, or with --set. "
         "`relia inspect` shows how the file is read.",
     )
 
@@ -229,7 +153,7 @@ def hours_and_values(
 ) -> tuple[FloatArray, FloatArray, np.datetime64 | None]:
     """A series in `unit` against hours, from a column such as time_h or its first date, and that date."""
     table, time = _as_one_series(table, time, value)
-    time = time or table.find("time_h") or _found_time(table, value) or _elapsed_time(table, value)
+    time = time or table.find("time_h") or found_time(table, value) or _elapsed_time(table, value)
     value = value_column(table, value, time := table.require(time))
     table = with_general_unit(table, value)
     values = table.numbers(value, table.unit(value) if unit is None else unit, missing="refuse")
@@ -254,7 +178,7 @@ def hours_and_values(
 
 
 def _elapsed_time(table: DataTable, value: str | None) -> str:
-    for column in _candidates(table, value):
+    for column in candidates(table, value):
         unit = heading_of(column, TIME).unit
         if (unit and unit.dimension == TIME) or calendar.is_named_as_time(column.name):
             return column.name

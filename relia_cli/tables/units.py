@@ -71,10 +71,10 @@ _MEASURES |= {SPEED: "a speed", TEMPERATURE: "a temperature", ANGLE: "an angle",
 PLAIN = Unit("", NONE)
 
 _METRIC = (
-    ("mm", LENGTH, 1e-3, "millimeter millimetre мм"),
-    ("cm", LENGTH, 1e-2, "centimeter centimetre см"),
+    ("mm", LENGTH, 1e-3, "millimeter millimetre milimetro milímetro мм 毫米"),
+    ("cm", LENGTH, 1e-2, "centimeter centimetre centimètre zentimeter centimetro centímetro см 厘米"),
     ("dm", LENGTH, 0.1, "decimeter decimetre"),
-    ("m", LENGTH, 1.0, "meter metre metro м"),
+    ("m", LENGTH, 1.0, "meter metre mètre metro moh м 米"),
     ("dam", LENGTH, 10.0, ""),
     ("hm", LENGTH, 100.0, ""),
     ("km", LENGTH, 1e3, "kilometer kilometre"),
@@ -97,7 +97,7 @@ _METRIC = (
 )
 _OTHER = (
     ("in", LENGTH, 0.0254, "inch inches"),
-    ("ft", LENGTH, _FOOT, "foot feet"),
+    ("ft", LENGTH, _FOOT, "foot feet pies pied"),
     ("ftUS", LENGTH, 1200 / 3937, ""),
     ("yd", LENGTH, 3 * _FOOT, "yard"),
     ("mi", LENGTH, 5280 * _FOOT, "mile"),
@@ -107,12 +107,14 @@ _OTHER = (
     ("cfs", FLOW, _FOOT**3, "cusec"),
     ("kcfs", FLOW, 1e3 * _FOOT**3, ""),
     ("gpm", FLOW, _GALLON / 60, ""),
+    ("MGD", FLOW, 1e6 * _GALLON / _DAY, ""),
     ("mph", SPEED, 5280 * _FOOT / 3600, ""),
     ("kn", SPEED, 1852 / 3600, "kt kts knot"),
     ("°F", TEMPERATURE, 5 / 9, "f fahrenheit"),
     ("K", TEMPERATURE, 1.0, "kelvin"),
     ("rad", ANGLE, 180 / math.pi, "radian"),
     ("%", NONE, 0.01, "percent percentage pct pourcent procent prozent"),
+    ("‰", NONE, 0.001, "permille promille"),
 )
 _OFFSETS = {"°F": -160 / 9, "K": -273.15}
 _ATOMS = {
@@ -123,14 +125,15 @@ _ATOMS = {
     for spelling in ([word, word + "s"] if len(word) > 3 or word in ("day", "hr", "yr") else [word])
 }
 _DATUM = (
-    r"(?:nap|ngf|taw|a?msl|asl|a?od|ahd|navd|ngvd|igld|cgvd|nhn|nn|snm|ü\W*[am]|a\W+s\W+l|above|t\W*o\W*v)"
+    r"(?:nap|ngf|taw|a?msl|asl|a?od|ahd|navd|ngvd|igld|cgvd|mllw|nhn|nn|s\W*[nl]\W*m|n\W*p\W*m|a\W+s\W+l"
+    r"|ü\W*(?:[am]|nh?n|pnp)|above|t\W*o\W*v)"
 )
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (r"−", "-"),
         (r"\^|\*\*", ""),
-        (rf"^(m|cm|ft|feet|met(?:er|re)s)[ +]*{_DATUM}(?![a-z]).*", r"\1"),
+        (rf"^(m|cm|mm|ft|feet|inches|met(?:er|re)s)[ +]*{_DATUM}(?![a-z]).*", r"\1"),
         (r"\b(?:us )?survey f(?:oo|ee)?t\b|\bus[- ]ft\b|\b(?:foot|ft) us\b", "ftus"),
         (r"\bac(?:re)?[-. ]*f(?:oo|ee)?t\b", "af"),
         (r"(?:°|\bdeg(?:rees?)?)\s*(c|f|k|celsius|fahrenheit|kelvin)\b", r"\1"),
@@ -150,11 +153,13 @@ _REWRITES = [
         (r"^k(?=eur|usd|[€$£])", "1000 "),
         (r"^(?:thousands?|tsd\.?) (?:of )?", "1000 "),
         (r"^(?:(?:millions?|mio\.?|mln) (?:of )?|m(?=eur|usd|[€$£]))", "1e6 "),
-        (r"^(?:tenths? of )", "0.1 "),
+        (r"^(?:tenths? of |1/10 ?(?!\d))", "0.1 "),
+        (r"^1/100 ?(?!\d)", "0.01 "),
+        (r"^(?:%|percent) of .*", "%"),
     )
 ]
 _SCALE = re.compile(r"[x×]? ?(?:10(?:\^|\*\*)(-?\d)|(0[.,]0{0,5}1|10{1,9}|1e-?\d)(?!\d)) ?[x×*]? ?")
-_TERM = re.compile(r"\s*(/)?[\s.*·]*(\d{1,2}(?= ?(?:h|min)))? ?([^\W\d]+|[%°€$£])(-?[123])?\.?")
+_TERM = re.compile(r"\s*(/)?[\s.*·]*(\d{1,2}(?= ?(?:h|min)))? ?([^\W\d]+|[%‰°€$£])(-?[123])?\.?")
 _RAISED = {1: "", 2: "²", 3: "³"}
 
 

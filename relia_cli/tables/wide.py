@@ -11,9 +11,10 @@ from relia_cli.tables.array_column import ArrayColumn
 from relia_cli.tables.column import Column
 from relia_cli.tables.headings import split_name
 from relia_cli.tables.parsed import heading_of
-from relia_cli.tables.patterns import MONTHS, fold
+from relia_cli.tables.patterns import fold
 from relia_cli.tables.stations import is_label
 from relia_cli.tables.table import DataTable
+from relia_cli.tables.words import MONTH_LABELS
 
 _NUMBERED = re.compile(r"(\D*)(\d\d?)\.?")
 
@@ -37,11 +38,13 @@ def unfolded(table: DataTable, value: str) -> DataTable:
     if np.isnat(starts).any():
         raise table.fault(int(np.argmax(np.isnat(starts))), f"{first.name} is missing", "Fill it in.")
     numbers = np.array(list(spread))
+    # Months in any other order, such as that of the alphabet, are those of the calendar year.
+    is_water_year = not days and numbers[0] != 1 and (np.diff(numbers) % 12 == 1).all()
     if days:
         months, offsets = np.repeat(starts.astype("datetime64[M]")[:, None], 31, axis=1), numbers - 1
     else:
         # From October to September, a year is named for its end.
-        is_before = np.arange(12) < np.argmax(numbers == 1)
+        is_before = (np.arange(12) < np.argmax(numbers == 1)) & is_water_year
         months = (
             starts.astype("datetime64[Y]").astype("datetime64[M]")[:, None] + numbers - 1 - 12 * is_before
         )
@@ -62,14 +65,10 @@ def unfolded(table: DataTable, value: str) -> DataTable:
     labels = [column for column in kept if is_label(column) or column.type == "text"]
     series = [
         ArrayColumn(name="date", values=times[exists].astype("datetime64[s]")),
-        ArrayColumn(
-            name=value,
-            values=values[exists],
-            unit=unit.spelling if unit else "",
-        ),
+        ArrayColumn(name=value, values=values[exists], unit=unit.spelling if unit else ""),
         *(column.take(rows) for column in labels),
     ]
-    ending = ", of years named for their end" if not days and numbers[0] != 1 else ""
+    ending = ", of years named for their end" if is_water_year else ""
     table.note(
         f"its {len(spread)} columns were read as the {'days' if days else 'months'} of one series{ending}"
     )
@@ -97,10 +96,15 @@ def _run(columns: list[Column], count: int) -> dict[int, Column]:
 
 def _months(table: DataTable) -> dict[int, Column]:
     columns = table.parsed.columns
-    named = [(MONTHS.get(fold(split_name(column.name).stem)), column) for column in columns]
-    months = {month: column for month, column in named if month}
-    if len(months) == 12:
-        return months
+    # By the rest of their names, as Q_jan and Q_feb.
+    groups: dict[str, dict[int, Column]] = defaultdict(dict)
+    for column in columns:
+        words = [fold(word) for word in re.split(r"[\s_.-]+", split_name(column.name).stem)]
+        if named := [word for word in words if word in MONTH_LABELS]:
+            words.remove(named[-1])
+            groups["".join(words)][MONTH_LABELS[named[-1]]] = column
+    if len(whole := [group for group in groups.values() if len(group) == 12]) == 1:
+        return whole[0]
     initials = "".join(
         name if len(name := fold(column.heading or column.name)) == 1 else " " for column in columns
     )
@@ -114,7 +118,7 @@ def _months(table: DataTable) -> dict[int, Column]:
 
 def _first_of_period(columns: list[Column]) -> Column | None:
     """The column of each row's year or month."""
-    for column in columns:
+    for column in sorted(columns, key=lambda column: not _is_named_as_period(column)):
         if column.type == "date":
             is_whole_period = not any(
                 re.search(r"9+\D+9+\D+9+|9{8}", shape.pattern) for shape in column.shapes[:1]
@@ -123,6 +127,10 @@ def _first_of_period(columns: list[Column]) -> Column | None:
         if not is_label(column) and (calendar.holds_years(column) or calendar.holds_months(column)):
             return column
     return None
+
+
+def _is_named_as_period(column: Column) -> bool:
+    return bool(calendar.YEAR_NAME.fullmatch(fold(column.name))) or calendar.is_named_as_time(column.name)
 
 
 def _days_of_rows(table: DataTable) -> np.ndarray:

@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from relia_cli.errors import InputError, import_extra, suggest
 from relia_cli.tables.grid import check_stored_size
 from relia_cli.tables.parsed import Parsed, Shapes
+from relia_cli.tables.patterns import fold
+from relia_cli.tables.words import UNIT
 
 MAX_JSON_CHARACTERS = 250_000_000
 _DEEPEST = 8
@@ -34,7 +36,20 @@ def read_json(text: str, layer: str | None) -> Parsed:
             f"Name one with the key layer. {suggest('', long)}" if long else "Export it as CSV.",
         )
     path = next(iter(long)) if layer is None else layer
-    return Parsed.of_arrays(_arrays(tables[path]), {"format": "JSON", "layer": path or None})
+    parsed = Parsed.of_arrays(_arrays(tables[path]), {"format": "JSON", "layer": path or None})
+    return _with_units(parsed, document) if isinstance(document, dict) else parsed
+
+
+def _with_units(parsed: Parsed, document: dict[str, Any]) -> Parsed:
+    """Those that stand beside the records, as {"unit": "cm"} or {"daily_units": {"flow": "m³/s"}}."""
+    texts = [(path.split("."), value) for path, value in _flat(document) if isinstance(value, str)]
+    general = {value for path, value in texts if re.fullmatch(UNIT, fold(path[-1]))}
+    own = {path[-1]: value for path, value in texts if path[1:] and re.search(f"{UNIT}$", fold(path[-2]))}
+    columns = [
+        replace(column, unit=own[column.name]) if column.name in own and column.type == "number" else column
+        for column in parsed.columns
+    ]
+    return replace(parsed, columns=columns, unit=general.pop() if len(general) == 1 else "")
 
 
 def _load(text: str) -> Any:
