@@ -12,7 +12,6 @@ import pytest
 
 from relia_cli.cli import messages, options
 from relia_cli.engine import pool, reaper, surroundings
-from relia_cli.kinds.custom import external
 from relia_cli.report import lock, store
 from tests.command.test_safety import SAMPLED, is_gone, program
 from tests.helpers import snapshot, wait_until, write
@@ -27,7 +26,7 @@ class _Windows:
 
 @pytest.fixture(autouse=True)
 def _on_windows(monkeypatch):
-    for module in (messages, options, pool, reaper, surroundings, external, lock, store):
+    for module in (messages, options, pool, reaper, surroundings, lock, store):
         monkeypatch.setattr(module, "sys", _Windows())
     monkeypatch.delattr(os, "killpg")
     monkeypatch.setenv("PATHEXT", ".EXE;.BAT")
