@@ -1,6 +1,7 @@
 SUBJECT = "Runoff and lakes"
 CODES = {
-    "daily_mean_floods": "Flows are daily means, and a finer record shows that the peaks are higher.",
+    "daily_mean_floods": "Flows or levels are daily values, and the peaks within a day are higher.",
+    "dependent_years": "A lake carries its level over for years, which synthetic years cannot follow.",
     "dominated_covariance": (
         "A few floods make most of the scatter of parameters, so poor floods pass the test."
     ),
@@ -9,6 +10,7 @@ CODES = {
     "few_years_resampled": "Synthetic years repeat a record of under 20 years.",
     "heavy_synthetic_tail": "The law of the wettest days has an implausibly heavy tail.",
     "lake_beyond_table": "A lake's level leaves a table, whose end is then assumed to hold.",
+    "lake_drifts": "A lake keeps rising or falling through its record, and never returns.",
     "lake_series_gap": "A straight line bridges a gap in a series that drives a lake.",
     "lake_still_rising": "The simulation ends before the lake has reached its highest level.",
     "no_better_than_baseline": (

@@ -97,7 +97,9 @@ def test_water_is_kept_through_snow_soil_and_lake():
     }
     parameters = {"a_mm": 20, "b_mm": 2, "c_h": 60, "snow_inertia": 0.3, "melt_mm_per_c": 4}
     runoff = {"catchment": {"area_km2": 100}, "data": data, "snow": {}, "parameters": parameters}
-    levels = solve(inland(inflows={"basin": {"runoff": runoff}}, observed=None)).tables["levels"].columns
+    tables = solve(inland(inflows={"basin": {"runoff": runoff}}, observed=None)).tables
+    levels, pack = tables["levels"].columns, tables["snow"].columns["pack_mm"]
+    assert pack.max() > 50 and pack[-1] == approx(0, abs=0.01)
     left = 86_400 * levels["outflow_m3s"][:-1].sum() + 20e6 * (levels["level_m"][-1] - 0.5)
     assert left / 1e5 == approx(rain.sum() - 0.7 * 20 + 0.5 * 2, abs=0.01)
 
@@ -113,7 +115,42 @@ def test_a_lake_fed_by_weather_gives_back_its_catchment():
         periods=PERIODS,
         calibrate={"soil": [10, 3000], "store": [5, 1000]},
     )
-    assert results(study)["calibration"]["parameters"] == approx({"soil": 200, "store": 60}, rel=1e-4)
+    result = solve(study)
+    assert result.results["calibration"]["parameters"] == approx({"soil": 200, "store": 60}, rel=1e-4)
+    assert doubted(result) == ["short_warm_up"]
+
+
+def test_a_wide_range_of_calibration_is_no_unusual_value():
+    study = inland(periods=PERIODS, rule=RULE | {"drawdown_d": "lag"}, calibrate={"lag": [0.1, 5000]})
+    result = solve(study)
+    assert result.results["calibration"]["parameters"] == approx({"lag": 4}, rel=1e-4) and not result.doubts
+
+
+@pytest.mark.parametrize(("base", "way"), [(40, "rising"), (-40, "falling")])
+def test_a_lake_that_never_returns_is_doubted(base, way):
+    result = solve(inland(observed=None, outlets={}, rule=None), inflows__river__base_m3s=base)
+    assert doubted(result) == ["lake_drifts"] and f"keeps {way}" in warned(result)
+
+
+def test_synthetic_years_tell_of_a_long_memory_and_of_inputs_that_they_hold():
+    study = inland(7670, observed=None, rule=None, synthetic={"years": 100, "balance": "never"})
+    assert "dependent_years" not in doubted(solve(study))
+    slow = solve(study, lake__area_km2="area", variables={"area": {"dist": "normal", "mean": 2e3, "sd": 9}})
+    assert {"dependent_years", "unused_input"} <= set(doubted(slow))
+    assert "leave out the uncertainty of area" in warned(slow)
+
+
+def test_a_measured_outflow_that_the_target_cuts_is_noted():
+    file = write_table("flows.csv", date=DAYS[:30], inflow=np.full(30, 10), outflow=np.full(30, 20))
+    study = inland(
+        inflows={"river": {"file": file, "value": "inflow"}},
+        outlets={"dam": {"file": file, "value": "outflow"}},
+        rule=None,
+        observed=None,
+    )
+    # 10 hm³ above the target last 11.6 days.
+    assert "For 19 days less flows out than was measured" in warned(solve(study))
+    assert "less flows out" not in warned(solve(study, lake__target_level_m=-5))
 
 
 def test_every_form_of_outlet_drains_an_event_alike():
@@ -151,8 +188,11 @@ def test_a_tidal_lake_runs_through_its_record_as_through_one_long_event():
     steady = {"river": {"file": write_table("steady.csv", date=DAYS[:40], flow=np.full(40, 30))}}
     study = pond(5, inflows=steady, sea={"mean_level_m": 0.5, "tide_amplitude_m": 0.6})
     event = solve(study, simulation={"duration_d": 40}).tables["levels"].columns["level_m"]
-    daily = solve(study, simulation={"continuous": True}).tables["levels"].columns["level_m"]
+    result = solve(study, simulation={"continuous": True})
+    daily = result.tables["levels"].columns["level_m"]
     assert daily[1:] == approx(event[47:-1:48], abs=1e-4)
+    one_tide = solve(study, simulation={"continuous": True}, sea__tide_period_h=24)
+    assert "daily_mean_floods" in doubted(one_tide)
 
 
 def test_both_roads_meet_for_a_lake_whose_model_is_true():

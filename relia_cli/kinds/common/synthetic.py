@@ -1,6 +1,6 @@
 """The words, tables and figures of synthetic years."""
 
-from relia_cli.display import capitalised, number, percent, span, unit_of
+from relia_cli.display import capitalised, number, percent, unit_of
 from relia_cli.doubts import Doubt
 from relia_cli.figures import Axis, Figure, Layer
 from relia_cli.kinds.common.frequency import PERIOD_AXIS, curve_layers, frequency_curve
@@ -18,17 +18,16 @@ def present_years(
     """`series` has each name's label and levels, the main one first. `resampled` is "rain", say."""
     found, (name, (label, main)) = Findings(), next(iter(series.items()))
     row, unit = max(main.return_levels, key=lambda own: own.return_period), unit_of(name)
-    digits = _digits(main, unit)
-    beside = (
-        f" The record's own fit gives {number(row.record_level, unit, digits)} "
-        f"({_span(row.record_lower, row.record_upper, digits)})."
+    text = (
+        f"The {row.return_period:,g}-year {label} is {_level(row.level, unit)} {unit}, from {years.years:,} "
+        f"synthetic years ({percent(confidence)} interval of their sampling: {_span(*row.interval, unit)})."
     )
-    found.say(
-        f"The {row.return_period:,g}-year {label} is {number(row.level, unit, digits)}, from {years.years:,} "
-        f"synthetic years ({percent(confidence)} interval of their sampling: {_span(*row.interval, digits)})."
-        + beside
-        * (row.record_level is not None)
-    )
+    if row.record_level is not None:
+        text += (
+            f" A fit to the {main.recorded_years} recorded years gives {_level(row.record_level, unit)} "
+            f"{unit} ({_span(row.record_lower, row.record_upper, unit)})."
+        )
+    found.say(text)
     found.headlines.append(f"synthetic.{name}.return_levels[return_period={row.return_period:g}].level")
     found.tables["synthetic_levels"] = Table.from_rows(
         (
@@ -48,11 +47,8 @@ def present_years(
     found.method.append(_method(years, resampled))
     found.limits.append(
         "Synthetic years rearrange the record's days, in a climate that does not change. "
-        "Their intervals cover "
-        "only their own sampling: the record's chance, which its fit's interval shows, "
-        "and the model's error come "
-        "on top. On two catchments of 20 and 35 years they agreed with the record's fit; nothing "
-        "can test them "
+        "Their intervals cover only their own sampling, not the model's error or the luck of the record. "
+        "On two catchments of 20 and 35 years they agreed with the record's fit; nothing can test them "
         "at longer periods. Past the ten largest years, the frequency curve is an extrapolation."
     )
     return found
@@ -62,30 +58,25 @@ def biased(ratio: float | None, what: str, remedy: str) -> list[Doubt]:
     if ratio is None or abs(ratio - 1) <= TOLERATED_BIAS:
         return []
     side = "low" if ratio < 1 else "high"
-    return [
-        Doubt(
-            "synthetic_bias",
-            f"{what} {abs(ratio - 1):.1%} too {side}, so the return levels are likely too {side}. {remedy}",
-        )
-    ]
+    text = f"{what} {abs(ratio - 1):.1%} too {side}, so the return levels are likely too {side}. {remedy}"
+    return [Doubt("synthetic_bias", text.rstrip())]
 
 
-def _digits(levels: Frequency, unit: str) -> int:
-    """Three, and for a level as many as give its centimetres."""
-    return 2 + len(f"{abs(levels.curve[-1].level):.0f}") if unit == "m" else 3
+def _level(value: float | None, unit: str) -> str:
+    """A height to the centimetre, whatever its datum, and anything else to three digits."""
+    return f"{value:,.2f}" if unit == "m" and value is not None else number(value, digits=3)
 
 
-def _span(lower: float | None, upper: float | None, digits: int) -> str:
+def _span(lower: float | None, upper: float | None, unit: str) -> str:
     if lower is None or upper is None:
-        return "unbounded" if lower is None else f"at least {number(lower, digits=digits)}"
-    return span((lower, upper), digits=digits)
+        return "unbounded" if lower is None else f"at least {_level(lower, unit)}"
+    return f"{_level(lower, unit)} to {_level(upper, unit)}"
 
 
 def _grid(label: str, unit: str, levels: Frequency) -> Grid:
-    digits = _digits(levels, unit)
     rows = [
-        [f"{row.return_period:,g}", number(row.level, digits=digits), _span(*row.interval, digits)]
-        + [number(row.record_level, digits=digits), _span(row.record_lower, row.record_upper, digits)]
+        [f"{row.return_period:,g}", _level(row.level, unit), _span(*row.interval, unit)]
+        + [_level(row.record_level, unit), _span(row.record_lower, row.record_upper, unit)]
         * bool(levels.record)
         for row in levels.return_levels
     ]
@@ -112,13 +103,11 @@ def _figure(found: Findings, name: str, label: str, levels: Frequency) -> Figure
 
 
 def _against_record(label: str, unit: str, levels: Frequency) -> list[Doubt]:
-    digits = _digits(levels, unit)
     return [
         Doubt(
             "synthetic_against_record",
-            f"The synthetic {row.return_period:g}-year {label}, {number(row.level, unit, digits)}, "
-            "lies outside the "
-            f"record's interval of {_span(row.record_lower, row.record_upper, digits)}, "
+            f"The synthetic {row.return_period:g}-year {label}, {_level(row.level, unit)} {unit}, "
+            f"lies outside the record's interval of {_span(row.record_lower, row.record_upper, unit)}, "
             "at a period that the record spans.",
         )
         for row in levels.outside[-1:]
@@ -143,8 +132,7 @@ def _method(years: Resampling, resampled: str) -> str:
     resampler = years.plan.generator.resampler
     text = (
         f"Synthetic years: each day is the recorded day after one of the {resampler.neighbours} that "
-        "are most like "
-        f"the day before, within {resampler.window_d} days of its date, by their {resampled}, "
+        f"are most like the day before, within {resampler.window_d} days of its date, by their {resampled}, "
         f"{'temperature, ' * bool(years.plan.season)}and sum over {resampler.memory_d} days."
     )
     if years.tail:

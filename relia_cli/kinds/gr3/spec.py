@@ -75,7 +75,7 @@ class SnowSpec(Spec):
 
 
 class SyntheticSpec(Spec):
-    years: Count = key("How many to make.", 10_000, ge=100, le=1_000_000)
+    years: Count = key("How many to make.", 10_000, ge=100, le=1_000_000, label="synthetic years")
     memory_d: Count | None = key(
         "The sum over so many days before is a feature of a day; 9 for rain and 30 for an inflow "
         "if left out.",
@@ -94,7 +94,11 @@ class SyntheticSpec(Spec):
         usual=Usual(5, 90, "Few days are left to choose from.", "That blurs the seasons."),
     )
     tail_per_year: Number = key(
-        "A Pareto law replaces so many of the wettest days a year; 0 keeps them as recorded.", 5, ge=0, le=50
+        "A Pareto law replaces so many of the wettest days a year; 0 keeps them as recorded.",
+        5,
+        ge=0,
+        le=50,
+        label="wettest days redrawn in a year",
     )
     balance: Literal["auto", "always", "never"] = key(
         "Weights the days so that all are drawn equally often; auto does so where resampling is biased.",
@@ -122,9 +126,15 @@ class SyntheticSpec(Spec):
 
 class DetectSpec(Spec):
     count: Count | None = key(
-        "Floods to take, the largest first; 4 a year if left out.", None, ge=2, le=MAX_EVENTS
+        "Floods to take, the largest first; 4 a year if left out.",
+        None,
+        ge=2,
+        le=MAX_EVENTS,
+        label="floods to detect",
     )
-    calibration: Count | None = key("The earliest so many calibrate; 60% if left out.", None, ge=1)
+    calibration: Count | None = key(
+        "The earliest so many calibrate; 60% if left out.", None, ge=1, label="floods that calibrate"
+    )
     before_d: Number | None = key("Start before the peak; 2 days, or 6 steps if that is more.", None, gt=0)
     after_d: Number | None = key("End after the peak; 5 days, or 14 steps if that is more.", None, gt=0)
 
@@ -146,8 +156,8 @@ class EventsSpec(FileSpec):
 
 
 class PeriodsSpec(Spec):
-    calibration: Span = key("[from, to]; the record before it is warm-up.")
-    validation: Span | None = key("[from, to].", None)
+    calibration: Span = key("[from, to]; the record before it is warm-up.", label="calibration period")
+    validation: Span | None = key("[from, to].", None, label="validation period")
 
 
 class ToleranceSpec(Spec):
@@ -203,6 +213,7 @@ class RunoffSpec(WeatherSpec):
         0.1,
         ge=0,
         lt=1,
+        label="share of direct runoff",
         usual=Usual(highest=0.5, too_high="This is the smaller share, not that of the routing store."),
     )
     initial_soil_fill: Annotated[Number, Field(ge=0, le=1)] | None = key(
@@ -238,7 +249,7 @@ class Gr3Study(RunoffSpec, Study):
         "The floods of the reliability test; detected unless parameters or periods ask for a continuous run.",
         None,
     )
-    warm_up_d: Number = key("The soil runs this long before each flood.", 365, ge=0, le=1e5)
+    warm_up_d: Number = key("The soil runs this long before each flood.", 365, ge=0, le=1e5, label="warm-up")
     gradient_step: Number = key(
         "Central differences take this share of each parameter.",
         0.05,
@@ -247,7 +258,12 @@ class Gr3Study(RunoffSpec, Study):
         usual=Usual(1e-5, 0.3, too_high="A long step no longer gives the gradient."),
     )
     covariance: Covariance = key("Of the floods' parameters: as they are, on logarithms, or robust.", "plain")
-    valid_nse: Number = key("A flood is valid where the global calibration reaches this NSE.", 0.5, le=1)
+    valid_nse: Number = key(
+        "A flood is valid where the global calibration reaches this NSE.",
+        0.5,
+        le=1,
+        label="least NSE of a valid flood",
+    )
     tolerance: ToleranceSpec | None = key(
         "Acceptable differences between the global and a flood's own calibration.", None
     )

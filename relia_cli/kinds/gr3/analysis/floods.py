@@ -12,12 +12,12 @@ from relia_cli.hydrology.weather.resampling import Season
 from relia_cli.kinds.gr3.analysis.continuous import ContinuousRun
 from relia_cli.kinds.gr3.analysis.fit import Fit
 from relia_cli.kinds.gr3.analysis.synthetic import Frequency, Resampling, frequency, run_years, yearly_maxima
+from relia_cli.kinds.gr3.build.floods import SHORTEST_WARM_UP_D
 from relia_cli.kinds.gr3.build.synthetic import Plan
 from relia_cli.model import FloatArray
 from relia_cli.typed import inline
 
 _WARM_UP_YEARS = 2
-_WARM_UP_D = 180
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def synthetic_floods(
 ) -> SyntheticFloods:
     years = run_years(plan, partial(_simulate, run.fit, plan.season), _WARM_UP_YEARS, seed, resources)
     recorded = _series(run.observed_m3s, run.fit.record.weather.rain)
-    is_compared = ~np.isnan(run.observed_m3s) & (np.arange(len(plan.times)) >= _WARM_UP_D)
+    is_compared = ~np.isnan(run.observed_m3s) & (np.arange(len(plan.times)) >= SHORTEST_WARM_UP_D)
     observed, modelled = (
         yearly_maxima(plan.times, np.where(is_compared, flow, np.nan), plan.spec.year_start_month).sum()
         for flow in (run.observed_m3s, run.simulated_m3s)

@@ -68,6 +68,7 @@ class Frequency:
     maxima: FloatArray = internal()
     curve: list[SyntheticLevel] = internal()
     record: Analysis | None = internal()
+    recorded_years: int = internal()
     outside: list[SyntheticLevel] = internal()
     """The levels outside the record's interval, at periods that the record spans."""
 
@@ -185,6 +186,7 @@ def frequency(name: str, years: Resampling, recorded: FloatArray, seed: int, con
         maxima=years.maxima[name],
         curve=[row(period) for period in np.geomspace(1.05, max(*spec.periods, 10), _CURVE_POINTS).tolist()],
         record=record,
+        recorded_years=len(maxima),
         outside=[own for period in compared if period <= len(maxima) and (own := row(period)).is_outside],
     )
 

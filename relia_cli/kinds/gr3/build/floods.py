@@ -19,7 +19,7 @@ ROLES = ("calibration", "validation")
 _FLOODS_A_YEAR = 4
 _FEWEST_DETECTED = 12
 _CALIBRATION_SHARE = 0.6
-_SHORTEST_WARM_UP_D = 180
+SHORTEST_WARM_UP_D = 180
 
 
 @dataclass(frozen=True)
@@ -34,21 +34,11 @@ class Stretch:
 
 
 def find_periods(spec: PeriodsSpec | None, record: Record, context: Context) -> list[Stretch]:
-    periods = read_periods(spec, record.timeline, record.flow, context)
-    context.doubts += [
-        Doubt(
-            "short_warm_up",
-            f"The {period.role} period has little record before it as warm-up, "
-            "so its score suffers from the starting state. Let it start a year into the record.",
-        )
-        for period in periods
-        if period.first < record.steps_in(_SHORTEST_WARM_UP_D)
-    ]
-    return periods
+    return read_periods(spec, record.timeline, record.flow, record.steps_in(SHORTEST_WARM_UP_D), context)
 
 
 def read_periods(
-    spec: PeriodsSpec | None, timeline: Timeline, observed: FloatArray, context: Context
+    spec: PeriodsSpec | None, timeline: Timeline, observed: FloatArray, warm_up_steps: int, context: Context
 ) -> list[Stretch]:
     problems, periods = Problems(), []
     for role in (role for role in ROLES if getattr(spec, role, None)):
@@ -61,6 +51,15 @@ def read_periods(
     if len(periods) == 2 and periods[0].first <= periods[1].last and periods[1].first <= periods[0].last:
         text = "The validation period overlaps the calibration period, so it is no independent test."
         context.doubts.append(Doubt("overlapping_periods", text))
+    context.doubts += [
+        Doubt(
+            "short_warm_up",
+            f"The {period.role} period has little record before it as warm-up, "
+            "so its score suffers from the starting state. Let it start a year into the record.",
+        )
+        for period in periods
+        if period.first < warm_up_steps
+    ]
     return periods
 
 
@@ -212,7 +211,7 @@ def _doubts(floods: list[Stretch], record: Record) -> list[Doubt]:
 
 
 def _cold_starts(floods: list[Stretch], study: Gr3Study, record: Record) -> list[Doubt]:
-    needed = record.steps_in(min(study.warm_up_d, _SHORTEST_WARM_UP_D))
+    needed = record.steps_in(min(study.warm_up_d, SHORTEST_WARM_UP_D))
     early = [record.time_of(flood.first)[:10] for flood in floods if flood.first < needed]
     text = (
         f"These events have little record before them as warm-up, so the soil's wetness is a guess: "

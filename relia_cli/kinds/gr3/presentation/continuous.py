@@ -9,13 +9,14 @@ from relia_cli.kinds.common.synthetic import biased, present_years
 from relia_cli.kinds.gr3.analysis.continuous import ContinuousRun
 from relia_cli.kinds.gr3.analysis.floods import SyntheticFloods
 from relia_cli.kinds.gr3.presentation.fit import parameter_grid
+from relia_cli.kinds.gr3.spec import RunoffSpec
 from relia_cli.result import Findings, Sentence, Table
 
 _LOW_PEAKS = 1.1
 
 
 def present_floods(
-    floods: SyntheticFloods, run: ContinuousRun, confidence: float, labels: Labels
+    spec: RunoffSpec, floods: SyntheticFloods, run: ContinuousRun, confidence: float, labels: Labels
 ) -> Findings:
     series = {
         "discharge_m3s": (labels.given.get("discharge_m3s", "daily mean flood"), floods.discharge_m3s),
@@ -31,7 +32,8 @@ def present_floods(
     found.summary.insert(
         1, Sentence(f"The synthetic rain is {floods.resampling.mean_ratio:.1%} of the recorded, and {peaks}.")
     )
-    remedy = "Calibration on squared errors flattens the peaks, and objective: kge less so."
+    is_flattened = run.fit.is_calibrated and spec.objective != "kge" and (ratio or 1) < 1
+    remedy = "Squared errors flatten the peaks: try objective: kge." if is_flattened else ""
     found.doubts += biased(ratio, "On the record the model's yearly peaks are", remedy)
     finer, daily = run.fit.record.unsummed_peak_m3s, np.nanmax(run.observed_m3s, initial=0)
     if finer and daily and finer > _LOW_PEAKS * daily:

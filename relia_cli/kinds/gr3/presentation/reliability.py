@@ -50,7 +50,7 @@ def _summarise(found: Findings, test: FloodTest, valid_nse: float) -> None:
         "One calibration "
         f"{'held' if new.reliable_and_valid >= _TRUSTED_SHARE * new.events else 'cannot be trusted'} "
         f"on new floods: it is both reliable and valid on {new.reliable_and_valid} of {new.events}. "
-        f"{new.reliable} pass the reliability test, and {new.valid} are valid, "
+        f"The reliability test passes {new.reliable}, and {new.valid} are valid, "
         f"with an NSE of at least {valid_nse:g}."
     )
     if poor := [own for own in test.events if own.verdict and own.verdict.reliable and not own.verdict.valid]:

@@ -27,6 +27,7 @@ _NO_EFFECT_M = 1e-4
 @dataclass(frozen=True)
 class Fitted:
     values: dict[str, float]
+    ranges: Mapping[str, tuple[float, float]]
     on_bound: list[str]
     """A bound of 0 is not counted, since it is the physical one."""
     undetermined: list[str]
@@ -77,6 +78,7 @@ def calibrate(lake: Lake, ranges: Mapping[str, tuple[float, float]], resources: 
     undetermined = [name for name, effect in zip(ranges, effects, strict=True) if effect < _NO_EFFECT_M]
     return Fitted(
         {name: float(value) for name, value in exact.values(best).items()},
+        ranges,
         [
             name
             for (name, ends), share in zip(ranges.items(), best, strict=True)

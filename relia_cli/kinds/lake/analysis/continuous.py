@@ -8,13 +8,18 @@ import numpy as np
 
 from relia_cli.hydrology import scores
 from relia_cli.hydrology.weather.days import Days, synthetic_day_of_year
+from relia_cli.hydrology.weather.snow import RANGES
 from relia_cli.kinds.gr3.analysis.synthetic import yearly_maxima
+from relia_cli.kinds.gr3.analysis.weather import WeatherFacts, weather_facts
 from relia_cli.kinds.lake.analysis.calibration import Fitted
 from relia_cli.kinds.lake.analysis.events import Course
 from relia_cli.kinds.lake.build.study import Lake
-from relia_cli.model import FloatArray
+from relia_cli.kinds.lake.model.runoff import Runoff
+from relia_cli.model import FloatArray, Samples
 from relia_cli.probability.estimates import spread
 from relia_cli.typed import Among, Interval, inline, internal, optional
+
+_DAYS_TO_SEE_DRIFT = 3 * 365
 
 
 @dataclass(frozen=True)
@@ -64,11 +69,21 @@ class ContinuousRun:
     inflow_m3s: FloatArray = internal()
     outflow_m3s: FloatArray = internal()
     fitted: Fitted | None = internal()
+    weather: dict[str, WeatherFacts] = internal()
+    """Of each inflow that is runoff."""
 
     @property
     def fairest(self) -> LevelScores | None:
         """The scores that the calibration has influenced least."""
         return self.validation or self.calibration or self.simulation.scores
+
+    @property
+    def drift_m(self) -> float:
+        """How far the whole last year lies above the first half of the run; negative for below."""
+        if len(self.days) < _DAYS_TO_SEE_DRIFT:
+            return 0.0
+        early, late = self.level_m[: len(self.days) // 2], self.level_m[-365:]
+        return float(max(late.min() - early.max(), 0) + min(late.max() - early.min(), 0))
 
 
 def score_run(lake: Lake, course: Course, fitted: Fitted | None, confidence: float) -> ContinuousRun:
@@ -95,7 +110,13 @@ def score_run(lake: Lake, course: Course, fitted: Fitted | None, confidence: flo
         inflow_m3s=course.inflow_m3s.reshape(-1, count).mean(axis=1),
         outflow_m3s=course.outflow_m3s.reshape(-1, count).mean(axis=1),
         fitted=fitted,
+        weather={name: _weather(own, lake.nominal) for name, own in lake.model.data.runoffs.items()},
     )
+
+
+def _weather(runoff: Runoff, event: Samples) -> WeatherFacts:
+    snow = [runoff.spec.parameters[name](event)[0] for name in RANGES if runoff.spec.snow]
+    return weather_facts(runoff.weather, runoff.days, snow)
 
 
 def _scores(

@@ -20,6 +20,7 @@ from relia_cli.typed import inline, internal
 _WARM_UP_YEARS = 10
 # With a tide every step has its own forcing, which takes memory.
 _TIDAL_BLOCK_YEARS = 40
+_STEADY_M = 1e-3
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class SyntheticLevels:
     resampling: Resampling = inline()
     overtopped: list[Key] = internal()
     """The tables above whose top a return level lies."""
+    carry_over: float = internal()
+    """The correlation of one year's maximum with the next."""
+    held: list[str] = internal()
+    """The random variables, which stay at their nominal values."""
 
 
 def synthetic_levels(
@@ -41,8 +46,17 @@ def synthetic_levels(
     levels = frequency("level_m", years, observed, seed, confidence)
     highest = max(row.level for row in levels.return_levels)
     return SyntheticLevels(
-        levels, years, overtopped=[key for key, top in lake.model.data.tops.items() if highest > top]
+        levels,
+        years,
+        overtopped=[key for key, top in lake.model.data.tops.items() if highest > top],
+        carry_over=_carry_over(levels.maxima),
+        held=list(lake.inquiry.subject.joint.random),
     )
+
+
+def _carry_over(maxima: FloatArray) -> float:
+    swings = maxima - maxima.mean()
+    return float(swings[1:] @ swings[:-1] / (swings @ swings)) if np.ptp(maxima) > _STEADY_M else 0.0
 
 
 def _simulate(model: LakeModel, event: Samples, draw: Draw) -> dict[str, FloatArray]:

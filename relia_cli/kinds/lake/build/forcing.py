@@ -117,7 +117,7 @@ def _runoff(spec: RunoffInflowSpec, context: Context) -> _Dated:
     context.doubts += unusual_parameters(model, given)
     days, temperature = steps.timeline.times.astype("datetime64[D]"), weather.temperature
     season = Season.of(days, temperature) if temperature is not None and len(days) >= 365 else None
-    return _Dated(steps.table.file, days, Runoff(spec, model, weather, season))
+    return _Dated(steps.table.file, days, Runoff(spec, model, weather, season, days))
 
 
 def _shared_days(records: list[_Dated], context: Context) -> Days:

@@ -8,12 +8,11 @@ import numpy as np
 from relia_cli.errors import InputError, Problems, key_text, under
 from relia_cli.hydrology.weather.days import Days
 from relia_cli.kinds.extremes.build import Record, read_record
-from relia_cli.kinds.gr3.build.floods import Stretch, read_periods
+from relia_cli.kinds.gr3.build.floods import SHORTEST_WARM_UP_D, Stretch, read_periods
 from relia_cli.kinds.gr3.build.synthetic import INFLOW_MEMORY_D, Plan, plan_years
 from relia_cli.kinds.gr3.spec import SyntheticSpec
 from relia_cli.kinds.lake.build import build_model, overlong_events
 from relia_cli.kinds.lake.model import LakeModel
-from relia_cli.kinds.lake.model.runoff import Runoff
 from relia_cli.kinds.lake.model.series import Daily
 from relia_cli.kinds.lake.spec import LakeStudy, ObservedSpec
 from relia_cli.model import FloatArray, Samples
@@ -80,6 +79,7 @@ def build_lake(study: LakeStudy, context: Context) -> Lake:
             study.periods,
             Timeline(days.astype("datetime64[s]"), np.arange(len(days)), None),
             observed,
+            max((SHORTEST_WARM_UP_D - own.lead_d for own in lake.model.data.runoffs.values()), default=0),
             context,
         )
     plan = _plan(study.synthetic, lake, context) if study.synthetic else None
@@ -115,6 +115,8 @@ def _search(study: LakeStudy, scope: Scope) -> Joint:
                 key=("calibrate", name),
             )
         for own in users:
+            # The middle of a wide range is no value of the user's, so it cannot be an unusual one.
+            scope.context.nominals.pop(own.key, None)
             if not own.limits.admit(own.formula(joint.at(2, {name: np.array(ends)}))).all():
                 problems.add(
                     f"{key_text(own.key)} must be {own.limits}, also at the ends of this range",
@@ -153,7 +155,7 @@ def _plan(spec: SyntheticSpec, lake: Lake, context: Context) -> Plan:
     """All inflows repeat the same days, which are chosen by their sum or by the catchments' mean weather."""
     model, event, days = lake.model, lake.nominal, lake.model.clock.days
     daily = {name: own for name, own in model.data.inflows.items() if isinstance(own, Daily)}
-    runoffs = [own for own in model.data.inflows.values() if isinstance(own, Runoff)]
+    runoffs = model.data.runoffs.values()
     if daily and runoffs:
         raise InputError(
             "measured inflows and runoff cannot be resampled together",

@@ -32,6 +32,10 @@ class Data:
     """Each with its name in `Events.measured`. Those of one name add up."""
 
     @property
+    def runoffs(self) -> dict[str, Runoff]:
+        return {name: own for name, own in self.inflows.items() if isinstance(own, Runoff)}
+
+    @property
     def tops(self) -> dict[Key, float]:
         """The highest level of each table, by its place in the study."""
         tables: dict[Key, Curve | None] = {("outlets", name): rating for name, rating in self.ratings.items()}

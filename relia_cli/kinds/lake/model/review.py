@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from relia_cli.display import number
+from relia_cli.display import label_of, number
 from relia_cli.doubts import Doubt
 from relia_cli.hydrology.lake.events import Events
 from relia_cli.kinds.lake.model.series import DAY_S
@@ -32,7 +32,11 @@ def doubts_about(spec: LakeModelSpec, event: Events, finer: Events, smoothed_m3:
     extent = max(float(np.ptp(levels)), _LEAST_RANGE_M)
     return [
         *(_unresolved(spec, event) or _moved(event, run, simulate(finer), extent)),
-        *([] if spec.simulation.continuous else _still_rising(event, levels)),
+        *(
+            _between_days(event, levels, extent)
+            if spec.simulation.continuous
+            else _still_rising(event, levels)
+        ),
         *_bed_assumed(event, run),
         *_waves_outside(spec, event),
         *_smoothed(event, smoothed_m3, run.max_level_m[0], extent),
@@ -41,7 +45,10 @@ def doubts_about(spec: LakeModelSpec, event: Events, finer: Events, smoothed_m3:
 
 def _waves(spec: LakeModelSpec, event: Events) -> dict[str, tuple[float, float]]:
     """The centre and the duration of each wave, by what a sentence calls it."""
-    waves = {f"the wave of {name}": own.wave for name, own in zip(spec.inflows, event.inflows, strict=True)}
+    waves = {
+        f"the wave of {label_of(name)}": own.wave
+        for name, own in zip(spec.inflows, event.inflows, strict=True)
+    }
     return {
         name: (np.ravel(wave.centre_s)[0], np.ravel(wave.duration_s)[0])
         for name, wave in (waves | {"the storm": event.storm}).items()
@@ -91,6 +98,17 @@ def _still_rising(event: Events, levels: FloatArray) -> list[Doubt]:
         if is_last and late_rise > max(TOLERANCE * np.ptp(levels), 1e-6)
         else []
     )
+
+
+def _between_days(event: Events, levels: FloatArray, extent: float) -> list[Doubt]:
+    """A tide or a wave can peak within a day, unseen by the daily levels."""
+    count = round(DAY_S / event.step_s)
+    missed = levels[:-count].max() - levels[:-1:count].max()
+    text = (
+        f"Within a day the lake rises {number(missed, 'm', 2)} above its highest daily level, "
+        "which is that at the start of a day. Run the largest floods as events."
+    )
+    return [Doubt("daily_mean_floods", text)] if missed > TOLERANCE * extent else []
 
 
 def _bed_assumed(event: Events, run: "Balance") -> list[Doubt]:

@@ -6,6 +6,7 @@ import numpy as np
 
 from relia_cli.hydrology.runoff.episodes import Episode
 from relia_cli.hydrology.runoff.models import RunoffModel
+from relia_cli.hydrology.weather.days import Days
 from relia_cli.hydrology.weather.forcing import Weather
 from relia_cli.hydrology.weather.generator import Draw
 from relia_cli.hydrology.weather.resampling import Season
@@ -23,6 +24,8 @@ class Runoff:
     model: RunoffModel
     weather: Weather
     season: Season | None
+    days: Days
+    """Of the recorded weather."""
     lead_d: int = 0
     """The days of weather before the lake's run starts, which warm the model up."""
 

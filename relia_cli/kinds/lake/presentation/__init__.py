@@ -6,10 +6,11 @@ from relia_cli.display import Labels
 from relia_cli.kinds.lake.analysis import LakeResults
 from relia_cli.kinds.lake.analysis.continuous import ContinuousRun
 from relia_cli.kinds.lake.analysis.events import Course
-from relia_cli.kinds.lake.presentation.continuous import present_levels, present_run
-from relia_cli.kinds.lake.presentation.events import describe_courses, emptied, nominal_sentence
+from relia_cli.kinds.lake.presentation.continuous import present_run
+from relia_cli.kinds.lake.presentation.events import describe_courses, nominal_sentence, notes
 from relia_cli.kinds.lake.presentation.evidence import beside_the_model
 from relia_cli.kinds.lake.presentation.method import describe_model
+from relia_cli.kinds.lake.presentation.synthetic import held_inputs, present_levels
 from relia_cli.kinds.lake.spec import LakeModelSpec, LakeStudy
 from relia_cli.questions.answers import Answers
 from relia_cli.result import Findings
@@ -19,6 +20,8 @@ from relia_cli.typed import keys_of
 def present(study: LakeStudy, results: LakeResults, answers: Answers, labels: Labels) -> Findings:
     if results.run:
         lead, rest = _of_record(study, results, results.run, labels)
+        if results.synthetic:
+            lead.extend(held_inputs(results.synthetic, labels, serve_a_question=bool(answers.by_question)))
         # The run's own sentence tells the nominal outputs.
         answers = replace(answers, nominal_findings=replace(answers.nominal_findings, summary=[]))
     else:
@@ -51,7 +54,7 @@ def _of_record(
     rest = beside_the_model(results, lead.figures[0] if lead.figures else None, labels)
     lead.figures, rest.figures = rest.figures or lead.figures, []
     lead.extend(present_run(run, labels, tells_of_maxima=not results.synthetic))
-    lead.warnings += emptied(results.courses["nominal"])
+    lead.warnings += notes(results.courses["nominal"])
     return lead, rest
 
 

@@ -42,13 +42,17 @@ def describe_courses(courses: dict[str, Course]) -> Findings:
             ("event_inflows", Axis("inflow", "m³/s"), "inflow_m3s"),
         )
     ]
-    found.warnings += emptied(courses["nominal"])
+    found.warnings += notes(courses["nominal"])
     return found
 
 
-def emptied(course: Course) -> list[str]:
-    note = (
+def notes(course: Course) -> list[str]:
+    emptied = (
         f"The lake reaches the lowest level of its table on day {number(course.emptied_day, digits=3)}. "
         "It stays empty until more flows in than out."
     )
-    return [note] if math.isfinite(course.emptied_day) else []
+    cut = (
+        f"For {number(course.outflow_cut_d, digits=3)} days less flows out than was measured, since the lake "
+        "is at its target level or the rule wants less. That raises the levels after them."
+    )
+    return [emptied] * math.isfinite(course.emptied_day) + [cut] * bool(course.outflow_cut_d)

@@ -1,5 +1,6 @@
 """What the model is, and how far it holds."""
 
+from relia_cli.display import label_of
 from relia_cli.kinds.lake.spec import LakeModelSpec
 from relia_cli.result import Findings
 
@@ -9,8 +10,8 @@ _OF_EVENTS = (
 )
 _OF_RECORDS = (
     "On years unseen in calibration, the daily levels of Lake Como had an error of 0.24 m, "
-    "and those of Lentua, "
-    "from weather, of 0.10 m. Good daily levels do not prove good maxima: Lentua's were 0.2 m too high. "
+    "and those of Lentua, from weather, of 0.10 m. "
+    "Good daily levels do not prove good maxima: Lentua's were 0.2 m too high. "
     "An inflow holds through its day, and a day's level is that at its start, "
     "so a peak within a day is missed."
 )
@@ -24,8 +25,7 @@ def describe_model(spec: LakeModelSpec) -> Findings:
         "A step that would overshoot is split."
     )
     found.method += [
-        f"The inflow {name} is the runoff of "
-        f"{own.model.upper()}{', with the snow of CemaNeige' * bool(own.snow)}."
+        f"Inflow ({label_of(name)}): the runoff model {own.model.upper()}."
         for name, inflow in spec.inflows.items()
         if (own := inflow.runoff)
     ]

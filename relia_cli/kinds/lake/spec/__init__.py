@@ -31,8 +31,8 @@ MAX_CALIBRATED = 40
 
 
 class AreaSpec(FileSpec):
-    level_m: list[Number] | None = key("Rising levels.", None)
-    area_km2: list[Number] | None = key("The lake's area at each.", None)
+    level_m: list[Number] | None = key("Rising levels.", None, label="levels of the area table")
+    area_km2: list[Number] | None = key("The lake's area at each.", None, label="areas at those levels")
 
 
 class LakeSpec(Spec):
@@ -146,6 +146,7 @@ class LakeStudy(LakeModelSpec, ModelStudy):
         "highest] in which it is fitted to the daily levels.",
         {},
         max_length=MAX_CALIBRATED,
+        label="range of calibration",
     )
     synthetic: SyntheticSpec | None = key(
         "Return levels from resampled weather or inflow, in a continuous run.", None

@@ -52,7 +52,7 @@ class BasinSpec(PlaceSpec):
 
 class RunoffInflowSpec(WeatherSpec):
     catchment: BasinSpec = key("The area that drains to the lake.")
-    parameters: dict[str, Real] = key("Of the model, as in `kind: gr3`.")
+    parameters: dict[str, Real] = key("Of the model, as in `kind: gr3`.", label="runoff parameter")
 
     @field_validator("parameters")
     @classmethod
