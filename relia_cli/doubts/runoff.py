@@ -21,8 +21,9 @@ CODES = {
     "parameter_on_bound": "A calibrated parameter lies on the bound of its search.",
     "rough_linearisation": "The first-order test of a runoff model disagrees with sampling.",
     "runoff_without_rain": "More water runs off than rain falls, in a flood or in the whole record.",
-    "short_warm_up": "A scored flood or period starts before the model has forgotten its starting state.",
+    "short_warm_up": "A flood, period or peak comes before the model has forgotten its starting state.",
     "snow_left_out": "Over 10% of the precipitation is snow, and the runoff model has none.",
+    "sparse_levels": "A lake's level is read too seldom to catch its yearly peaks.",
     "synthetic_against_record": (
         "A synthetic level lies outside the record's interval, at a period that the record spans."
     ),

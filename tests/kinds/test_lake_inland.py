@@ -140,6 +140,26 @@ def test_synthetic_years_tell_of_a_long_memory_and_of_inputs_that_they_hold():
     assert "leave out the uncertainty of area" in warned(slow)
 
 
+def test_sparse_readings_keep_a_fair_baseline_and_their_lost_peaks_are_doubted():
+    study = inland(7670, synthetic={"years": 100, "balance": "never"})
+    file = write_table("sparse.csv", date=DAYS[:7670:14], level_m=by_the_rule(FLOW[:7670])[::14])
+    halves = {"calibration": ["1990-01-01", "1999-12-31"], "validation": ["2000-01-01", "2009-12-31"]}
+    daily, sparse = solve(study, periods=halves), solve(study, periods=halves, observed={"file": file})
+    baseline = daily.results["validation"]["baseline_rmse_m"]
+    assert sparse.results["validation"]["baseline_rmse_m"] == approx(baseline, rel=0.05)
+    assert "sparse_levels" in doubted(sparse) and "sparse_levels" not in doubted(daily)
+
+
+def test_a_peak_that_the_starting_store_makes_is_doubted():
+    file = write_table("weather.csv", date=DAYS[:400], rain_mm=RAIN[:400], pet_mm=np.full(400, 1.5))
+    runoff = {
+        "catchment": {"area_km2": 500},
+        "data": {"file": file},
+        "parameters": {"a_mm": 200, "b_mm": 900, "c_h": 48},
+    }
+    assert doubted(solve(inland(inflows={"basin": {"runoff": runoff}}, observed=None))) == ["short_warm_up"]
+
+
 def test_a_measured_outflow_that_the_target_cuts_is_noted():
     file = write_table("flows.csv", date=DAYS[:30], inflow=np.full(30, 10), outflow=np.full(30, 20))
     study = inland(
@@ -201,6 +221,8 @@ def test_both_roads_meet_for_a_lake_whose_model_is_true():
     row = result.results["synthetic"]["level_m"]["return_levels"][0]
     assert row["record_lower"] < row["level"] < row["record_upper"]
     assert result.results["official_levels"][0]["model_level_m"] == row["level"]
+    gap = f"at 10 years, where it is {abs(row['level'] - 2):.2f} m"
+    assert any(gap in getattr(item, "text", "") for item in result.summary)
     assert {"official", "observed", "synthetic years"} < {layer.label for layer in result.figures[0].layers}
     assert "yearly maxima have an error of 0.00 m" in result.summary[1].text
     wetter = solve(inland(7670, synthetic=synthetic), inflows__river__scale=1.6)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from relia_cli.hydrology import scores
 from relia_cli.hydrology.weather.days import Days, synthetic_day_of_year
@@ -20,6 +21,7 @@ from relia_cli.probability.estimates import spread
 from relia_cli.typed import Among, Interval, inline, internal, optional
 
 _DAYS_TO_SEE_DRIFT = 3 * 365
+_DRAINING_D = 90
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,10 @@ class ContinuousRun:
     fitted: Fitted | None = internal()
     weather: dict[str, WeatherFacts] = internal()
     """Of each inflow that is runoff."""
+    unread_m: float = internal()
+    """By how much readings as sparse as the measured ones miss the model's yearly maxima, on average."""
+    peaks_at_start: bool = internal()
+    """Whether the highest level comes while a runoff model still drains its assumed starting store."""
 
     @property
     def fairest(self) -> LevelScores | None:
@@ -111,6 +117,10 @@ def score_run(lake: Lake, course: Course, fitted: Fitted | None, confidence: flo
         outflow_m3s=course.outflow_m3s.reshape(-1, count).mean(axis=1),
         fitted=fitted,
         weather={name: _weather(own, lake.nominal) for name, own in lake.model.data.runoffs.items()},
+        unread_m=0.0 if observed is None else _unread_m(days, levels, observed),
+        peaks_at_start=any(
+            0 < levels.argmax() < _DRAINING_D - own.lead_d for own in lake.model.data.runoffs.values()
+        ),
     )
 
 
@@ -142,9 +152,28 @@ def _scores(
 
 
 def _mean_season(days: Days, levels: FloatArray) -> FloatArray:
-    """For each day of the year, from 0; linear across the dates that have no level."""
-    is_seen = ~np.isnan(levels)
-    dates, places, counts = np.unique(
-        synthetic_day_of_year(days[is_seen]), return_inverse=True, return_counts=True
+    """For each day of the year, from 0; linear across the dates that have no level.
+
+    A date takes the readings within their spacing, or weekly ones would leave it a year or two.
+    """
+    is_seen, spacing = ~np.isnan(levels), _spacing_d(levels)
+    dates = synthetic_day_of_year(days[is_seen])
+    sums, counts = (
+        uniform_filter1d(np.bincount(dates, own, 366)[1:], spacing, mode="wrap")
+        for own in (levels[is_seen], np.ones(len(dates)))
     )
-    return np.interp(np.arange(366), dates, np.bincount(places, levels[is_seen]) / counts, period=365)
+    known = np.flatnonzero(counts > 0.5 / spacing)
+    return np.asarray(np.interp(np.arange(366), known + 1, sums[known] / counts[known], period=365))
+
+
+def _spacing_d(observed: FloatArray) -> int:
+    gaps = np.diff(np.flatnonzero(~np.isnan(observed)))
+    return min(int(np.median(gaps)), 365) if len(gaps) else 1
+
+
+def _unread_m(days: Days, levels: FloatArray, observed: FloatArray) -> float:
+    read, around = (
+        yearly_maxima(days, np.where(np.isnan(observed), np.nan, own))
+        for own in (levels, maximum_filter1d(levels, _spacing_d(observed)))
+    )
+    return float(np.mean(around - read)) if len(read) else 0.0

@@ -8,7 +8,14 @@ import numpy as np
 from relia_cli.engine.workers import Resources
 from relia_cli.errors import Key
 from relia_cli.hydrology.weather.generator import Draw
-from relia_cli.kinds.gr3.analysis.synthetic import YEARS_A_BLOCK, Frequency, Resampling, frequency, run_years
+from relia_cli.kinds.gr3.analysis.synthetic import (
+    YEARS_A_BLOCK,
+    Frequency,
+    Resampling,
+    frequency,
+    run_years,
+    yearly_maxima,
+)
 from relia_cli.kinds.gr3.build.synthetic import Plan
 from relia_cli.kinds.lake.build.study import Lake
 from relia_cli.kinds.lake.model import LakeModel
@@ -21,6 +28,7 @@ _WARM_UP_YEARS = 10
 # With a tide every step has its own forcing, which takes memory.
 _TIDAL_BLOCK_YEARS = 40
 _STEADY_M = 1e-3
+_STANDARD_ERRORS = 2.5
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,7 @@ class SyntheticLevels:
     overtopped: list[Key] = internal()
     """The tables above whose top a return level lies."""
     carry_over: float = internal()
-    """The correlation of one year's maximum with the next."""
+    """The correlation of one year's maximum with the next, in the synthetic or the recorded years."""
     held: list[str] = internal()
     """The random variables, which stay at their nominal values."""
 
@@ -45,18 +53,25 @@ def synthetic_levels(
     observed = np.full(len(plan.times), np.nan) if lake.observed_m is None else lake.observed_m
     levels = frequency("level_m", years, observed, seed, confidence)
     highest = max(row.level for row in levels.return_levels)
+    on_record = yearly_maxima(
+        plan.times, lake.model.daily_levels(lake.nominal)[0], plan.spec.year_start_month
+    )
     return SyntheticLevels(
         levels,
         years,
         overtopped=[key for key, top in lake.model.data.tops.items() if highest > top],
-        carry_over=_carry_over(levels.maxima),
+        carry_over=max(_carry_over(levels.maxima), _carry_over(on_record)),
         held=list(lake.inquiry.subject.joint.random),
     )
 
 
 def _carry_over(maxima: FloatArray) -> float:
+    """0 where chance explains it."""
+    if len(maxima) < 2 or np.ptp(maxima) < _STEADY_M:
+        return 0.0
     swings = maxima - maxima.mean()
-    return float(swings[1:] @ swings[:-1] / (swings @ swings)) if np.ptp(maxima) > _STEADY_M else 0.0
+    correlation = float(swings[1:] @ swings[:-1] / (swings @ swings))
+    return correlation if correlation > _STANDARD_ERRORS / len(maxima) ** 0.5 else 0.0
 
 
 def _simulate(model: LakeModel, event: Samples, draw: Draw) -> dict[str, FloatArray]:

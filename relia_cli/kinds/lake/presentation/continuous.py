@@ -53,6 +53,12 @@ def present_run(run: ContinuousRun, labels: Labels, *, tells_of_maxima: bool) ->
     if scores:
         found.summary.append(_score_grid(periods if run.calibration else {"whole record": scores}))
     found.doubts += _against_baseline(run, scores) if scores else _drifting(run)
+    if run.peaks_at_start:
+        text = (
+            "The highest level comes so early that it rests on the runoff model's assumed starting state. "
+            "Give weather from a year earlier."
+        )
+        found.doubts.append(Doubt("short_warm_up", text))
     if run.fitted:
         found.extend(_calibrated(run.fitted, labels))
     found.extend(_levels(run))

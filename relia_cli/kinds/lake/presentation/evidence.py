@@ -35,6 +35,12 @@ def _cell(level: float | None) -> str:
 
 def _official(found: Findings, rows: list[OfficialLevel]) -> list[Layer]:
     found.tables["official_levels"] = Table.from_rows(rows, {"return_period": "years"})
+    if compared := [(row.difference_m, row.return_period) for row in rows if row.difference_m is not None]:
+        gap, period = max(compared, key=lambda own: abs(own[0]))
+        found.say(
+            f"The model differs most from the official levels at {period:,g} years, "
+            f"where it is {abs(gap):.2f} m {'lower' if gap < 0 else 'higher'}."
+        )
     cells = [
         [f"{row.return_period:,g}", *map(_cell, (row.level_m, row.model_level_m, row.difference_m))]
         for row in rows

@@ -34,6 +34,12 @@ def present_levels(study: LakeStudy, levels: SyntheticLevels, run: ContinuousRun
             "Give periods.validation."
         )
         found.doubts.append(Doubt("not_validated", text))
+    if levels.level_m.record and run.unread_m > NEGLIGIBLE_M:
+        text = (
+            f"The level is read so seldom that its yearly maxima are some {run.unread_m:.2f} m too low, "
+            "and so is the fit to them. Give daily levels, if there are any."
+        )
+        found.doubts.append(Doubt("sparse_levels", text))
     if levels.carry_over > _MUCH_CARRY_OVER:
         text = (
             f"One year's highest level follows the last (correlation {levels.carry_over:.2f}). Synthetic "
