@@ -15,8 +15,9 @@ from relia_cli.tables.table import DataTable
 
 _STATION = re.compile(
     r"(?:code|id|nom|monitoring)?(?:site|station|stn|sta|gau?ge|location|locatie|meetpunt|messstelle|estacion"
-    r"|stazione|pegel|river|catchment|basin|param|parameter|variable)"
-    r"(?:s?(?:no|nr|num|number|nummer|id|name|naam|nm|code|cd|identificatie))?|id|name|naam|nom"
+    r"|stazione|pegel|stasjon|estacao|stacja|posto|poste|観測所|站点|пост"
+    r"|river|catchment|basin|param|parameter|variable|grootheid)"
+    r"(?:s?(?:no|nr|num|number|nummer|id|name|naam|nm|code|codigo|cd|identificatie))?|id|name|naam|nom"
 )
 _FEWEST_ROWS = 5
 _MOST_YEARLY_ROWS = 50_000

@@ -17,6 +17,7 @@ _TIME_SHAPE = re.compile(
 )
 _LEADING_COLUMNS = 20
 """Years without a name are looked for among so many, since each look goes through all columns."""
+_YEARS = re.compile(r"9999[-/–]99(?:99)?")
 _WORD_AND_YEAR = re.compile(r"[^\W\d]{3,12}\W{0,2}(?:99){1,2}|(?:99){1,2}\W{0,2}[^\W\d]{3,12}")
 
 
@@ -31,6 +32,10 @@ def found_time(table: DataTable, value: str | None) -> str | None:
     columns = candidates(table, value)
     leading = columns[:_LEADING_COLUMNS]
     for test in (
+        # A table of peaks may give each one's water year, as 1990-91, beside its date.
+        lambda column: (
+            column.type == "date" and not is_label(column) and not _YEARS.fullmatch(column.shapes[0].pattern)
+        ),
         lambda column: column.type == "date" and not is_label(column),
         lambda column: (
             calendar.holds_day_numbers(column) or (calendar.holds_months(column) and not is_label(column))
@@ -87,13 +92,17 @@ def may_be_time(column: Column) -> bool:
     named = [shape for shape in column.shapes[:500] if _WORD_AND_YEAR.fullmatch(shape.pattern)]
     if 4 <= len(named) <= 12 and sum(len(shape.rows) for shape in named) > max(0.9 * column.size, 24):
         return not is_label(column)
+    months = {shape.pattern: _months_in(shape.pattern) for shape in column.shapes[:500]}
+    has_months = len(set[int]().union(*months.values())) > 1
     shaped = sum(
         len(shape.rows)
         for shape in column.shapes[:500]
-        if _TIME_SHAPE.fullmatch(shape.pattern)
-        or (
-            "9" in shape.pattern
-            and any(fold(word) in MONTHS for word in re.findall(r"[^\W\d]+", shape.pattern))
-        )
+        if _TIME_SHAPE.fullmatch(shape.pattern) or (has_months and months[shape.pattern])
     )
     return 2 * shaped > column.size and not is_label(column)
+
+
+def _months_in(pattern: str) -> set[int]:
+    """Those that a cell names beside a number."""
+    words = map(fold, re.findall(r"[^\W\d]+", pattern) if "9" in pattern else [])
+    return {MONTHS[word] for word in words if word in MONTHS}

@@ -16,13 +16,13 @@ from relia_cli.tables.stations import is_label
 from relia_cli.tables.table import DataTable
 from relia_cli.tables.words import MONTH_LABELS
 
-_NUMBERED = re.compile(r"(\D*)(\d\d?)\.?")
+_NUMBERED = re.compile(r"(\D*)(\d\d?)(?:\.|st|nd|rd|th|[日일])?")
 
 
 def unfolded(table: DataTable, value: str) -> DataTable:
     """A table of `date` and `value`, and of its labels; `table` itself where it is not of that form."""
     columns = table.parsed.columns
-    days = _run(columns, 31)
+    days = _run(columns, 31) or _unnamed_days(table)
     spread = days or _months(table)
     names = {column.name for column in spread.values()}
     others = [column for column in columns if column.name not in names]
@@ -37,6 +37,8 @@ def unfolded(table: DataTable, value: str) -> DataTable:
     starts = rest.dates(first.name, merge=bool(days)).times
     if np.isnat(starts).any():
         raise table.fault(int(np.argmax(np.isnat(starts))), f"{first.name} is missing", "Fill it in.")
+    if len(np.unique(starts.astype("datetime64[D]") - starts.astype("datetime64[M]"))) > 1:
+        return table
     numbers = np.array(list(spread))
     # Months in any other order, such as that of the alphabet, are those of the calendar year.
     is_water_year = not days and numbers[0] != 1 and (np.diff(numbers) % 12 == 1).all()
@@ -58,7 +60,7 @@ def unfolded(table: DataTable, value: str) -> DataTable:
         raise table.fault(
             row,
             f"{[*spread.values()][place].name} has a value on a day that does not exist",
-            "Check the row.",
+            "Check the row. If that value marks a gap, list it under the key missing.",
         )
     rows = np.nonzero(exists)[0]
     kept = [column for column in others if column.name not in rest.asked or is_label(column)]
@@ -94,6 +96,16 @@ def _run(columns: list[Column], count: int) -> dict[int, Column]:
     return runs[0] if len(runs) == 1 else {}
 
 
+def _unnamed_days(table: DataTable) -> dict[int, Column]:
+    """Without a header: 31 columns after a year and its month."""
+    columns = table.parsed.columns
+    if table.parsed.dialect.get("header_line", 1) or len(columns) not in (33, 34):
+        return {}
+    year = columns[-33]
+    is_monthly = calendar.holds_years(year) and list(calendar.parts_of(columns, year)) == ["month"]
+    return dict(enumerate(columns[-31:], start=1)) if is_monthly else {}
+
+
 def _months(table: DataTable) -> dict[int, Column]:
     columns = table.parsed.columns
     # By the rest of their names, as Q_jan and Q_feb.
@@ -120,10 +132,7 @@ def _first_of_period(columns: list[Column]) -> Column | None:
     """The column of each row's year or month."""
     for column in sorted(columns, key=lambda column: not _is_named_as_period(column)):
         if column.type == "date":
-            is_whole_period = not any(
-                re.search(r"9+\D+9+\D+9+|9{8}", shape.pattern) for shape in column.shapes[:1]
-            )
-            return column if is_whole_period or len({cell[8:10] for cell in column.written()}) == 1 else None
+            return column
         if not is_label(column) and (calendar.holds_years(column) or calendar.holds_months(column)):
             return column
     return None
@@ -135,9 +144,11 @@ def _is_named_as_period(column: Column) -> bool:
 
 def _days_of_rows(table: DataTable) -> np.ndarray:
     """A yearbook has a row for each day, under a column for each month."""
-    day = next((name for name in table.names if calendar.PART_NAMES["day"].fullmatch(fold(name))), None)
-    return (
-        np.ones(table.size, int)
-        if day is None
-        else np.clip(table.numbers(day, missing="refuse"), 0, 99).astype(int)
-    )
+    for column in table.parsed.columns:
+        is_named = calendar.PART_NAMES["day"].fullmatch(fold(column.name))
+        runs_anew = table.size > 31 and np.array_equal(
+            calendar.known_numbers(column), np.arange(table.size) % 31 + 1
+        )
+        if is_named or runs_anew:
+            return np.clip(table.numbers(column.name, missing="refuse"), 0, 99).astype(int)
+    return np.ones(table.size, int)

@@ -165,3 +165,49 @@ def test_a_formula_of_feet_needs_no_unit_of_its_own():
     table = read("wse_ft,floor_ft\n13,3\n", columns={"depth": "wse_ft - floor_ft"})
     assert table.numbers("depth", "m") == pytest.approx([3.048])
     assert not doubts(table)
+
+
+def cells_of_month(month):
+    dates = (month + datetime.timedelta(day) for day in range(31))
+    return [f"{(date - MONTHS[0]).days}.5" if date.month == month.month else "" for date in dates]
+
+
+THREE_YEARS = expected([MONTHS[0] + datetime.timedelta(day) for day in range(1096)])
+
+
+@pytest.mark.parametrize(
+    ("header", "form", "day"),
+    [("Data", "%d/%m/%Y", "Vazao{:02}"), ("year;month", "%Y;%m", "{}日"), ("", "%Y;%m", "")],
+)
+def test_a_column_a_day(header, form, day):
+    names = [";".join([header, *map(day.format, range(1, 32))])] if header else []
+    rows = [";".join([month.strftime(form), *cells_of_month(month)]) for month in MONTHS]
+    assert series("\n".join(names + rows), date_order="day_first") == THREE_YEARS
+
+
+def test_a_yearbook_whose_days_have_another_name():
+    rows = [
+        ";".join([str(1990 + year), str(day), *cells])
+        for year in range(3)
+        for day, cells in enumerate(zip(*map(cells_of_month, MONTHS[12 * year :][:12]), strict=True), 1)
+    ]
+    assert series("\n".join([";".join(["vuosi", "pv", *ENGLISH]), *rows])) == THREE_YEARS
+
+
+def test_a_peak_is_dated_by_its_day_and_not_by_its_water_year():
+    text = "water year;date;q\n1990-91;1990-12-24;5\n1991-92;1992-02-15;6\n"
+    assert series(text) == (["1990-12-24", "1992-02-15"], [5, 6])
+
+
+def test_a_remark_with_the_name_of_a_month_is_no_time():
+    assert series(record("note", [f"logger out {days} days" for days in range(20)]))[0] is None
+
+
+def test_stations_that_follow_each_other_in_another_language():
+    with pytest.raises(InputError, match="told apart by Stasjon"):
+        series(record("Stasjon;year", [f"{'AB'[year > 1999]};{year}" for year in range(1990, 2010)]))
+
+
+def test_json_with_the_names_beside_its_rows():
+    text = json.dumps({"columns": ["date", "q"], "data": [["1990-01-01", 5], ["1990-01-02", 6]]})
+    assert series(text) == (["1990-01-01", "1990-01-02"], [5, 6])

@@ -89,6 +89,11 @@ def _tables(node: Any, path: str, depth: int) -> Iterator[tuple[str, _Records]]:
         columns = {name: item for name, item in lists.items() if item and all(map(_is_plain, item))}
         if len(set(map(len, columns.values()))) == 1 and len(columns) == len(lists):
             yield path, [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        # The names may stand once, beside rows that are lists.
+        names = next(iter(columns.values())) if len(columns) == 1 else []
+        for name, rows in lists.items() if names and all(isinstance(item, str) for item in names) else ():
+            if rows and all(isinstance(row, list) and len(row) == len(names) for row in rows):
+                yield f"{path}.{name}".removeprefix("."), [dict(zip(names, row, strict=True)) for row in rows]
         for name, item in node.items():
             yield from _tables(item, f"{path}.{name}".removeprefix("."), depth - 1)
 
