@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems, suggest, under
 from relia_cli.model import FloatArray
-from relia_cli.tables import calendar, quantities
+from relia_cli.tables import date_parts, quantities
 from relia_cli.tables.column import Codes, Column, ColumnType
 from relia_cli.tables.dates import Dates
 from relia_cli.tables.derived import FormulaColumn, derive
@@ -229,9 +229,9 @@ class DataTable:
         """A column of dates or years, with the time of day, or the month and day, from those beside it."""
         column = self.column(name)
         with self.placed(), column.blamed():
-            parts = calendar.parts_of(self.parsed.columns, column) if merge else {}
+            parts = date_parts.parts_of(self.parsed.columns, column) if merge else {}
             self.asked |= {part.name for part in parts.values()}
-            dates = calendar.read_dates(column, parts, self.options.date_order)
+            dates = date_parts.read_dates(column, parts, self.options.date_order)
             if dates.ambiguity:
                 self.ambiguous(column, dates.ambiguity)
         for note in dates.notes:
@@ -241,7 +241,9 @@ class DataTable:
     def parts_of_date(self, name: str) -> list[str]:
         """The other columns that `dates` merges into this one."""
         with self.placed():
-            return [part.name for part in calendar.parts_of(self.parsed.columns, self.column(name)).values()]
+            return [
+                part.name for part in date_parts.parts_of(self.parsed.columns, self.column(name)).values()
+            ]
 
     def _without_unit(self, name: str) -> str | None:
         heading = split_name(name)

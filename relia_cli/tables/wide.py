@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from relia_cli.tables import calendar
+from relia_cli.tables import calendar, date_parts
 from relia_cli.tables.array_column import ArrayColumn
 from relia_cli.tables.column import Column
 from relia_cli.tables.headings import split_name
@@ -30,7 +30,7 @@ def unfolded(table: DataTable, value: str) -> DataTable:
         return table
     # A yearbook may call the column of yearly means by the same word as that of the years.
     others = [column for column in others if column is first or column.heading != first.name]
-    parts = calendar.parts_of(others, first) if days else {}
+    parts = date_parts.parts_of(others, first) if days else {}
     if days and first.type != "date" and "month" not in parts and not calendar.holds_months(first):
         return table
     rest = replace(table, parsed=replace(table.parsed, columns=others))
@@ -102,7 +102,7 @@ def _unnamed_days(table: DataTable) -> dict[int, Column]:
     if table.parsed.dialect.get("header_line", 1) or len(columns) not in (33, 34):
         return {}
     year = columns[-33]
-    is_monthly = calendar.holds_years(year) and list(calendar.parts_of(columns, year)) == ["month"]
+    is_monthly = calendar.holds_years(year) and list(date_parts.parts_of(columns, year)) == ["month"]
     return dict(enumerate(columns[-31:], start=1)) if is_monthly else {}
 
 
