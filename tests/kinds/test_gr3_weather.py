@@ -61,7 +61,12 @@ def test_the_true_snow_comes_back(model, objective):
 
 
 def test_the_test_on_floods_holds_the_snow_at_its_global_values():
-    found = results(alpine("gr3", events={"detect": {"count": 12}}))
+    result = solve(alpine("gr3", events={"detect": {"count": 12}}))
+    found, flows = result.results, result.tables["hydrographs"].columns
+    surplus = [
+        (flows["observed_m3s"] - flows["rain_mm"])[flows["event"] == own] for own in set(flows["event"])
+    ]
+    assert max(map(sum, surplus)) > 0 and "runoff_without_rain" not in doubted(result)
     assert found["calibration"]["parameters"]["melt_mm_per_c"] == approx(3.5, rel=0.15)
     assert found["validation"]["valid"] == found["validation"]["events"]
     assert "melt_mm_per_c" not in found["events"][0]

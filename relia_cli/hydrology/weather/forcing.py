@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 from relia_cli.hydrology.weather.evaporation import oudin
 from relia_cli.hydrology.weather.generator import Draw
 from relia_cli.hydrology.weather.resampling import Season
-from relia_cli.hydrology.weather.snow import Snow
+from relia_cli.hydrology.weather.snow import Snow, solid_share
 from relia_cli.model import FloatArray
+
+_SNOW_LIES_D = 150
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,15 @@ class Weather:
         if self.snow is None or self.temperature is None:
             raise ValueError("this weather has no snow")
         return self.snow.run(self.rain, self.temperature, *snow_parameters)
+
+    def most_water(self, steps: slice) -> float:
+        """What can run off in these steps: their precipitation, and a winter's snow if that is modelled."""
+        water = float(self.rain[steps].sum())
+        if self.snow is None or self.temperature is None:
+            return water
+        before = slice(max(steps.start - _SNOW_LIES_D, 0), steps.start)
+        coldest = self.temperature[before] + self.snow.warming_c.min()
+        return water + float(solid_share(coldest) @ self.rain[before])
 
     def first(self, steps: int) -> "Weather":
         temperature = None if self.temperature is None else self.temperature[:steps]

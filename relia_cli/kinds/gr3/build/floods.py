@@ -8,6 +8,7 @@ import numpy as np
 from relia_cli.doubts import Doubt
 from relia_cli.errors import InputError, Problems, under
 from relia_cli.hydrology.runoff.floods import largest_floods
+from relia_cli.kinds.extremes.build.record import listed
 from relia_cli.kinds.gr3.build.record import Record
 from relia_cli.kinds.gr3.spec import MAX_EVENTS, DetectSpec, EventsSpec, Gr3Study, PeriodsSpec, Span
 from relia_cli.model import FloatArray
@@ -19,6 +20,7 @@ ROLES = ("calibration", "validation")
 _FLOODS_A_YEAR = 4
 _FEWEST_DETECTED = 12
 _CALIBRATION_SHARE = 0.6
+_MOST_NAMED = 6
 SHORTEST_WARM_UP_D = 180
 
 
@@ -193,18 +195,19 @@ def _doubts(floods: list[Stretch], record: Record) -> list[Doubt]:
     if dry := [
         flood
         for flood in floods
-        if np.nansum(record.flow[flood.steps]) > record.weather.rain[flood.steps].sum()
+        if np.nansum(record.flow[flood.steps]) > record.weather.most_water(flood.steps)
     ]:
+        other = "an earlier flood still drains" if record.weather.snow else "the flood is snowmelt"
         text = (
             f"{len(dry)} event(s) have more runoff than rain, so rain may be missing and stored as zero, "
-            f"or the flood is snowmelt: {', '.join(map(named, dry))}."
+            f"or {other}: {listed(map(named, dry), _MOST_NAMED)}."
         )
         doubts.append(Doubt("runoff_without_rain", text))
     ordered = sorted(floods, key=lambda flood: flood.first)
     if shared := [later for earlier, later in pairwise(ordered) if later.first < earlier.last]:
         text = (
             "These events overlap the one before, so they are not independent: "
-            f"{', '.join(map(named, shared))}."
+            f"{listed(map(named, shared), _MOST_NAMED)}."
         )
         doubts.append(Doubt("overlapping_periods", text))
     return doubts
