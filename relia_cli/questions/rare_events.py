@@ -19,7 +19,7 @@ from relia_cli.probability.reliability.active import coordinates
 from relia_cli.probability.reliability.active.method import auto_on_a_budget
 from relia_cli.probability.reliability.methods import METHODS
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, Modes
-from relia_cli.probability.reliability.strata import discrete_variables, strata_of
+from relia_cli.probability.reliability.strata import discrete_variables, strata_of, thin_slabs
 from relia_cli.questions.margins import Margins
 from relia_cli.questions.question import (
     NEGLIGIBLE_SHARE,
@@ -73,7 +73,7 @@ def _linear_inputs(joint: Joint) -> Inputs:
 def limit_state(method: str, margins: Margins, max_calls: float, experiment: Experiment) -> LimitState:
     """g in standard normal space, run on the experiment's workers."""
     joint, resources, discrete = experiment.joint, experiment.resources, discrete_variables(experiment.joint)
-    parts = experiment.model, joint.from_normal, margins
+    parts, axes = (experiment.model, joint.from_normal, margins), axes_of(joint)
     return LimitState(
         partial(_margin_at, *parts),
         joint.dimension,
@@ -83,7 +83,8 @@ def limit_state(method: str, margins: Margins, max_calls: float, experiment: Exp
         map=resources.workers.map,
         block_size=experiment.model.block_size,
         progress=lambda calls: resources.progress(f"{method}: model runs", calls, None),
-        axes=axes_of(joint),
+        axes=axes,
+        slabs=thin_slabs(joint, axes),
         modes=Modes(
             partial(_modes_at, *parts),
             margins.combine,

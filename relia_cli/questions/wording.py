@@ -1,15 +1,18 @@
 """Words that the presentations of several questions share."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
+from typing import Protocol
 
 from relia_cli.display import capitalised, label_of, number, percent, span
 from relia_cli.doubts import Doubt
 from relia_cli.probability.reliability.methods import METHODS
 from relia_cli.probability.reliability.problem import Estimate
+from relia_cli.questions.method_spec import MethodName
 from relia_cli.result import Findings
 from relia_cli.typed import Interval
 
 _METHOD_LABELS = {
+    "auto": "sampling",
     "monte_carlo": "Monte Carlo",
     "importance": "importance sampling",
     "directional": "directional sampling",
@@ -25,8 +28,32 @@ def method_label(method: str) -> str:
     return _METHOD_LABELS.get(method) or label_of(method)
 
 
-def methods_explained(methods: Iterable[str]) -> str:
-    return "; ".join(f"{method_label(method)} is {METHODS[method].description}" for method in methods)
+class Chosen(Protocol):
+    @property
+    def method(self) -> str | None: ...
+
+    @property
+    def reason(self) -> str | None: ...
+
+
+def method_labels(answers: Mapping[MethodName, Chosen]) -> dict[MethodName, str]:
+    """A reader is told the method that auto chose, marked only where that one was asked for as well."""
+    return {
+        name: method_label(own.method or name) + " (chosen)" * (own.method in answers)
+        for name, own in answers.items()
+    }
+
+
+def methods_explained(answers: Mapping[MethodName, Chosen]) -> str:
+    used = dict.fromkeys(own.method or name for name, own in answers.items())
+    reasons = (
+        f". {capitalised(method_label(own.method))} was chosen because {own.reason}"
+        for own in answers.values()
+        if own.method and own.reason
+    )
+    return "; ".join(f"{method_label(name)} is {METHODS[name].description}" for name in used) + "".join(
+        reasons
+    )
 
 
 def certainty(interval: Interval | None, confidence: float, unit: str = "", digits: int = 3) -> str:

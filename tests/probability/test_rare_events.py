@@ -312,3 +312,88 @@ def test_a_change_that_should_not_matter_does_not(laws, shape, level, correlatio
     for one, other in zip(first, second, strict=True) if first and second else ():
         # Intervals half as wide again, so that chance parts them less than once in ten thousand times.
         assert abs(one.mean() - other.mean()) <= 0.75 * (np.ptp(one) + np.ptp(other)) + 1e-9
+
+
+def gate_in_the_middle(chance, method, **keys):
+    """A rare state that lies between two common ones, and takes 5.8 off a margin of 4.8."""
+    state = {"dist": "discrete", "values": [0, 1, 2], "probabilities": [0.7, chance, 0.3 - chance]}
+    question = {"limit_state": "4.8 - where(state == 1, 5.8, 0) - (a + b) / sqrt(2)", "methods": [method]}
+    return solve(
+        {"kind": "custom", "variables": {"state": state, "a": U, "b": U}, "reliability": question | keys}
+    )
+
+
+@pytest.mark.parametrize("chance", [1e-4, 1e-6])
+def test_a_rare_state_between_two_common_ones_is_found(chance):
+    result = gate_in_the_middle(chance, "auto")
+    found = result.results["reliability"]["auto"]
+    assert found["pf"] == approx(Q(4.8) + chance * Q(-1), rel=0.15)
+    assert found["calls"] < 30_000
+    assert not result.doubts
+
+
+@pytest.mark.parametrize("method", ["active", "subset", "fosm"])
+def test_a_method_that_misses_that_state_says_so(method):
+    result = gate_in_the_middle(1e-4, method, target_cov=0.2)
+    is_right = result.results["reliability"][method]["pf"] == approx(1e-4 * Q(-1), rel=0.5)
+    assert doubted(result) == ([] if is_right else ["missed_region"])
+
+
+def test_fosm_doubts_where_a_gate_sticks():
+    question = {"limit_state": "where(other > 3.5, -1, 4.5 - a)", "methods": ["fosm"]}
+    result = solve({"kind": "custom", "variables": {"a": U, "other": U}, "reliability": question})
+    assert doubted(result) == ["missed_region"]
+
+
+def test_form_has_no_doubt_of_a_mild_bend_where_failure_is_common():
+    variables = {
+        "flow": {"dist": "lognormal", "mean": 1500, "sd": 500},
+        "roughness": {"dist": "uniform", "min": 20, "max": 40},
+        "crest": {"dist": "normal", "mean": 5, "sd": 0.3},
+    }
+    question = {"limit_state": "crest - 2 - (flow / roughness / 10)**0.6", "methods": ["form"]}
+    result = solve({"kind": "custom", "seed": 1, "variables": variables, "reliability": question})
+    assert result.results["reliability"]["form"]["pf"] == approx(0.2766, rel=0.02)  # A million samples.
+    assert not result.doubts
+
+
+def test_a_best_estimate_from_a_few_draws_does_not_exclude_the_truth():
+    variables = {f"x{index}": U for index in range(25)}
+    methods = ["auto", "importance", "directional"]
+    question = {"limit_state": f"25 - {' - '.join(variables)}", "max_calls": 700, "methods": methods}
+    found = solve({"kind": "custom", "seed": 1, "variables": variables, "reliability": question}).results
+    for method in methods:
+        lower, upper = found["reliability"][method]["best_estimate"]["interval"]
+        assert lower < Q(5) < upper
+
+
+def test_a_bounded_catastrophe_may_make_the_mean_without_a_doubt():
+    formula = "max(level_m - 3.5, 0) + where(other > 5.2, 1e7, 0)"
+    result = solve(loss(formula, exceedance={"mean": True, "return_periods": [10]}))
+    exact = LEVEL.expect(lambda level: level - 3.5, lb=3.5) + 1e7 * Q(5.2)
+    assert result.results["exceedance"]["auto"]["mean"] == approx(exact, rel=0.15)
+    assert not result.doubts
+
+
+def test_a_loose_target_spares_the_curve_of_a_loss_its_own_exploration():
+    study = loss("20 * max(level_m - 5.3, 0)", exceedance={"mean": True, "return_periods": [1e5]})
+    tight, loose = (results(study, exceedance__target_cov=cov)["exceedance"]["auto"] for cov in (0.05, 0.2))
+    assert loose["calls"] < 0.7 * tight["calls"]
+    assert loose["return_levels"][0]["level"] == approx(20 * (LEVEL.isf(1e-5) - 5.3), abs=2)
+
+
+@pytest.mark.parametrize(("rate", "is_within"), [(1e-4, False), (2e-6, True)])
+def test_events_that_are_rarer_than_the_limit_and_the_usual_periods(rate, is_within):
+    asked = {"rate_per_year": rate, "limit": [[1, 1e-3], [100, 1e-5]]}
+    found = results(loss("30 + other", exceedance=asked))["exceedance"]["auto"]
+    assert found["within_limit"] is is_within
+    first = found["return_levels"][0]
+    assert first["level"] == approx(30 + stats.norm.isf(1 / first["return_period"] / rate), abs=0.2)
+
+
+def test_the_report_names_the_chosen_method_and_only_what_moves_the_output():
+    result = solve(loss("2 * level_m", exceedance={"return_periods": [1000]}))
+    sentence, _, event, *_ = result.summary
+    assert "(importance sampling, 95% interval" in sentence.text
+    assert [row[0] for row in event.rows] == ["level (m)"]
+    assert not result.figures

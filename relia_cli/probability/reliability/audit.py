@@ -63,14 +63,14 @@ def with_missed_regions(
     limit: LimitState, estimates: list[Estimate], rng: np.random.Generator
 ) -> list[Estimate]:
     """Doubts an answer where the far end of a single variable shows more failure than it allows for."""
-    rare = [item for item in estimates if not item.failure and item.cov and 0 < item.pf < 0.01]
+    rare = [item for item in estimates if not item.failure and 0 < item.pf < 0.01]
     if not rare:
         return estimates
     origin = np.zeros(limit.dimension)
     try:
         points = far_ends(limit, origin, min(item.pf for item in rare))
         values = limit(points)
-        return [
+        estimates = [
             _with_missed_region(limit, item, points[values <= item.threshold], rng)
             if any(item is own for own in rare)
             else item
@@ -78,6 +78,25 @@ def with_missed_regions(
         ]
     except OutOfCallsError:
         return estimates
+    return with_missed_slabs(limit, estimates)
+
+
+def with_missed_slabs(limit: LimitState, estimates: list[Estimate]) -> list[Estimate]:
+    """A slab that fails with all else at its median does so about half the time, or more."""
+    slabs = limit.slabs[: limit.calls_left]
+    values = limit(np.reshape([slab.centre * slab.axis for slab in slabs], (-1, limit.dimension)))
+
+    def judged(item: Estimate) -> Estimate:
+        least = float(np.dot([slab.probability / 2 for slab in slabs], values <= item.threshold))
+        if item.failure or not least > item.pf * (_TOLERATED_RATIO + 3 * (item.cov or 0)):
+            return item
+        return item.doubting(
+            "missed_region",
+            f"it gives a chance of {item.pf:.2g}, but a rare value of a discrete variable leads to "
+            f"at least some {least:.2g}; choose auto, with max_calls of 10,000 or more",
+        )
+
+    return list(map(judged, estimates))
 
 
 def _with_missed_region(

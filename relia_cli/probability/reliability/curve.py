@@ -16,6 +16,8 @@ from relia_cli.probability.estimates import Interval, normal_factor
 from relia_cli.probability.reliability.problem import UNDEFINED, Estimate, Goal, just_under
 
 _FLAT_RATIO = 1.2
+_BLIND_COV = 0.5
+"""Above this, a few weighted draws make the estimate, and a heavier one may be still to come."""
 _UNSEEN_DRAWS = 3.7
 """So many draws are to be expected of a region before seeing none has a chance under 2.5%."""
 
@@ -37,7 +39,10 @@ class Curve(ABC):
 
     def interval(self, threshold: float, confidence: float) -> Interval | None:
         pf, cov = self.probability(threshold), self.cov(threshold)
-        return stretched(pf, cov, confidence) if math.isfinite(cov) else None
+        if not math.isfinite(cov):
+            return None
+        lower, upper = stretched(pf, cov, confidence)
+        return lower, upper if cov <= _BLIND_COV else 1.0
 
     def thresholds(self, goal: Goal) -> list[float]:
         return [*goal.thresholds, *map(self.threshold_for, goal.probabilities)]
@@ -83,7 +88,7 @@ class Curve(ABC):
         if found.cov is not None:
             rarer, commoner = stretched(probability, found.cov, goal.confidence)
             is_last = not self.probability(just_under(threshold))
-            is_open = is_last and self.unseen(threshold) > probability
+            is_open = found.cov > _BLIND_COV or (is_last and self.unseen(threshold) > probability)
             bounds = (
                 -math.inf if is_open else min(self.threshold_for(rarer), threshold),
                 max(self.threshold_for(commoner), threshold),

@@ -29,6 +29,8 @@ _RELEVANT_SHARE = 0.01
 _OUT_OF_REACH = 9.0
 _BETA_TOLERANCE = 5e-3
 _BETA_JUMP = 0.05
+_BEND = 0.5
+"""A boundary may bend so far towards the origin and still be that of the same region."""
 
 Approximation = Callable[[LimitState, float, Tangent], dict[str, float]]
 """The probability at a design point, under "pf", and any variants of it."""
@@ -107,7 +109,7 @@ class _Branch:
                 self._try(threshold, start)
         self.has_stray_region = any(
             all(
-                side * known.alpha @ start < min(0.5 * np.linalg.norm(start), abs(known.beta))
+                side * known.alpha @ start < min(0.5 * np.linalg.norm(start), abs(known.beta) - _BEND)
                 for known in self.tangents
             )
             for start in crossed

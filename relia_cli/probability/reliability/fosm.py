@@ -55,4 +55,5 @@ def checked(estimate: Estimate, limit: LimitState, rng: np.random.Generator) -> 
             "the boundary lies elsewhere: the margin is not linear, or a law is not normal; choose auto",
         )
     plane = audit.Planes(limit, beta * estimate.alpha[None, :], beta < 0, 1.0, estimate.pf)
-    return audit.with_shape_checked(estimate, [plane], rng) if beta < _FARTHEST else estimate
+    estimate = audit.with_shape_checked(estimate, [plane], rng) if beta < _FARTHEST else estimate
+    return estimate if estimate.doubts else audit.with_missed_regions(limit, [estimate], rng)[0]

@@ -37,6 +37,13 @@ def importance(
     explored, batches = adapt(limit, explored, rng)
     while batches and (rung := _further_rung(explored.rungs[0], batches[-1], goal)):
         explored, batches = adapt(limit, replace(explored, rungs=[rung, *explored.rungs]), rng)
+    return from_mixture(limit, goal, rng, explored, batches)
+
+
+def from_mixture(
+    limit: LimitState, goal: Goal, rng: np.random.Generator, explored: Exploration, batches: list[_Batch]
+) -> list[Estimate]:
+    """Samples a mixture that has been adapted to these `batches`."""
     for restart in range(_MOST_RESTARTS + 1):
         may_give_up = restart < _MOST_RESTARTS and bool(explored.rungs)
         sample, batch = _sample(limit, goal, proposal_of(explored), rng, may_give_up)

@@ -12,8 +12,8 @@ import numpy as np
 from relia_cli.model import FloatArray
 from relia_cli.probability.estimates import Interval
 from relia_cli.probability.reliability.curve import WeightedSample, grouped_cov, more_samples, stretched
-from relia_cli.probability.reliability.exploration import explore, first_population
-from relia_cli.probability.reliability.importance import adapt, proposal_of
+from relia_cli.probability.reliability.exploration import Exploration, explore, first_population
+from relia_cli.probability.reliability.importance import adapt, from_mixture, proposal_of
 from relia_cli.probability.reliability.mixture import Mixture
 from relia_cli.probability.reliability.problem import (
     HUGE,
@@ -33,7 +33,10 @@ _CHUNK = 50_000
 _LARGEST_SHARE = 0.03
 _FAR_TAIL = 1e-6
 _FAR_SHARE = 0.02
+_CAPPED_DRAWS = 30
 _ROUNDING = 1e-9
+_LOOSE_COV = 0.1
+_CURVE_SAMPLES = 10_000
 
 
 @dataclass(frozen=True)
@@ -43,23 +46,40 @@ class Mean:
     cov: float | None
     any_loss: Estimate
     """The probability of any loss at all. It also holds why there is no answer, and the doubts."""
+    explored: Exploration | None = None
 
 
 def rare_mean(limit: LimitState, goal: Goal, rng: np.random.Generator, *, explores: bool = True) -> Mean:
     """To the goal's `target_cov`, by importance sampling, or by plain sampling unless it `explores`."""
     try:
-        proposal = _proposal(limit, goal, rng) if explores else None
+        explored = _explored(limit, goal, rng) if explores else None
+        proposal = proposal_of(explored) if explored else None
         is_fruitless = explores and limit.lowest > _ANY_LOSS
         with limit.at_most(_FRUITLESS_SAMPLES if is_fruitless else math.inf):
-            return _judged(_losses(limit, goal, proposal, rng), limit, goal)
+            return replace(_judged(_losses(limit, goal, proposal, rng), limit, goal), explored=explored)
     except NoAnswerError as error:
         return Mean(math.nan, None, None, Estimate(failure=str(error)))
 
 
-def _proposal(limit: LimitState, goal: Goal, rng: np.random.Generator) -> Mixture | None:
+def rough_curve(mean: Mean, limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estimate] | None:
+    """The curve from the mean's own mixture, which spares a second exploration; None unless that suffices.
+
+    That mixture is spread thin, so it serves only a loose `target_cov`, and only as far as its ladder.
+    """
+    is_on_ladder = min(goal.probabilities, default=1.0) >= _LADDER[-1]
+    if not (mean.explored and goal.target_cov >= _LOOSE_COV and is_on_ladder and limit.calls_left):
+        return None
+    with limit.at_most(min(_CURVE_SAMPLES, limit.calls_left / 2 + 1)):
+        found = from_mixture(limit, goal, rng, replace(mean.explored, has_common_targets=True), [])
+    if any(item.failure or item.pf < _LADDER[-1] for item in found):
+        return None
+    return found
+
+
+def _explored(limit: LimitState, goal: Goal, rng: np.random.Generator) -> Exploration | None:
     ladder = replace(goal, thresholds=(_ANY_LOSS,), probabilities=_LADDER)
     explored = explore(limit, ladder, first_population(limit, rng), rng)
-    return proposal_of(adapt(limit, explored, rng)[0]) if explored.rungs else None
+    return adapt(limit, explored, rng)[0] if explored.rungs else None
 
 
 def _losses(
@@ -120,7 +140,9 @@ def _judged(sample: WeightedSample, limit: LimitState, goal: Goal) -> Mean:
         any_loss = replace(any_loss, failure=failure)
     rarest = (sample.values > UNDEFINED) & (np.cumsum(sample.weights) < _FAR_TAIL * any_loss.pf)
     excess = sample.threshold_for(_FAR_TAIL * any_loss.pf) - sample.values[rarest]
-    if (far := float(excess @ sample.weights[rarest]) / value) > _FAR_SHARE:
+    # A catastrophe of bounded size may make the whole mean, however rare it is.
+    is_capped = np.count_nonzero(sample.values <= limit.lowest / 2) >= _CAPPED_DRAWS
+    if (far := float(excess @ sample.weights[rarest]) / value) > _FAR_SHARE and not is_capped:
         any_loss = any_loss.doubting(
             "unstable_mean",
             f"the rarest millionth of the losses makes {far:.0%} of it, so it rests on the far tails of "

@@ -36,11 +36,11 @@ class Method:
 # The most trustworthy first: the summary leads with the first one that answers.
 METHODS = {
     "auto": Method(auto, "an exploration for all failure regions, then unbiased sampling"),
-    "monte_carlo": Method(monte_carlo, "crude Monte Carlo, with an exact binomial interval"),
+    "monte_carlo": Method(monte_carlo, "a plain sample, with an exact binomial interval"),
     "integration": Method(integration, "a grid in standard normal space, refined until the answer settles"),
-    "importance": Method(importance, "importance sampling from a mixture over the failure regions"),
+    "importance": Method(importance, "a weighted sample around each region of failure that it finds"),
     "directional": Method(directional, "random directions, with every root along each"),
-    "subset": Method(subset, "subset simulation, with an interval from the family tree of its chains"),
+    "subset": Method(subset, "a descent by Markov chains, with an interval from their family tree"),
     "active": Method(
         active, "a Gaussian process through runs that are chosen where failure is most in doubt"
     ),

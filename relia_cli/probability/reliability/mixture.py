@@ -80,6 +80,16 @@ def _shrunk(scatter: FloatArray, mean: FloatArray, effective: float) -> FloatArr
     return np.asarray(pull * target + (1 - pull) * scatter)
 
 
+class Sliver(Gaussian):
+    """Its thickness is known, and far less than a fit could learn, so it keeps its shape."""
+
+    def widened(self) -> Gaussian:
+        return self
+
+    def refitted(self, points: FloatArray, weights: FloatArray, effective: float) -> Gaussian:
+        return self
+
+
 @dataclass(frozen=True)
 class Mixture:
     parts: tuple[tuple[float, Gaussian], ...]

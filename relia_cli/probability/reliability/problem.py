@@ -1,7 +1,7 @@
 """What a reliability method is given, and what it gives back."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -111,6 +111,20 @@ class Stratum:
 
 
 @dataclass(frozen=True)
+class Slab:
+    """A rare value of a discrete variable between two others: too thin for a slope or a scan to find."""
+
+    probability: float
+    axis: FloatArray
+    centre: float
+    width: float
+
+    def holding(self, points: FloatArray) -> FloatArray:
+        """The points, moved along the axis into the slab."""
+        return np.asarray(points + np.multiply.outer(self.centre - points @ self.axis, self.axis))
+
+
+@dataclass(frozen=True)
 class _Block:
     values: FloatArray
     points: FloatArray
@@ -141,6 +155,7 @@ class LimitState:
     """Events are kept only where g is at most this."""
     axes: FloatArray | None = None
     """For each variable, the unit vector along which it rises fastest; those of u-space if None."""
+    slabs: Sequence[Slab] = ()
     modes: Modes | None = None
     lowest: float = math.inf
     """The lowest g of all the runs."""

@@ -10,9 +10,9 @@ from scipy.special import ndtr, ndtri
 
 from relia_cli.model import FloatArray
 from relia_cli.probability.reliability.design_point import search, tangent_at
-from relia_cli.probability.reliability.mixture import Gaussian, Mixture
+from relia_cli.probability.reliability.mixture import Gaussian, Mixture, Sliver
 from relia_cli.probability.reliability.probes import corner, edges, far_ends
-from relia_cli.probability.reliability.problem import HUGE, LimitState, OutOfCallsError
+from relia_cli.probability.reliability.problem import HUGE, LimitState, OutOfCallsError, Slab
 from relia_cli.probability.reliability.scan import Scan, narrowed
 
 _RELEVANT_DISTANCE = 1.5
@@ -26,6 +26,7 @@ _MOST_STRAY_REGIONS = 4
 _NEAR_MISSES = 2
 _LONGEST_PUSH = 7.0
 _MOST_IDLE_SEARCHES = 4
+_SLAB_TRIALS = 40
 
 
 def anchors(
@@ -52,6 +53,8 @@ def anchors(
             if limit.at(base) > threshold:
                 regions.probe(base, float(ndtr(-np.linalg.norm(regions.nearest))))
             regions.follow_strays(wide, chance, rng)
+        for slab in limit.slabs:
+            regions.enter(slab, wide)
     return regions.mixture()
 
 
@@ -62,6 +65,8 @@ class _Regions:
     centres: list[FloatArray] = field(default_factory=list)
     strays: list[tuple[float, FloatArray]] = field(default_factory=list)
     """The probability and the mean of regions that no slope leads to."""
+    slivers: list[tuple[float, Sliver]] = field(default_factory=list)
+    """The probability and the shape of regions inside a slab."""
     idle_searches: int = 0
     """Those in a row that led to a known design point, as all do on one curved boundary."""
 
@@ -153,17 +158,32 @@ class _Regions:
             self.strays.append((own, centre))
             known.append(centre)
 
+    def enter(self, slab: Slab, wide: Scan) -> None:
+        """Safe points are moved into the slab. Those that fail there lead to its own centres."""
+        dimension = self.limit.dimension
+        inside = _Regions(LimitState(lambda u: self.limit(slab.holding(u)), dimension), self.threshold)
+        safe = wide.points[wide.values > self.threshold][:_SLAB_TRIALS]
+        trials = np.vstack([np.zeros(dimension), *(_NEAR_FAILURE * own for own in self.relevant), safe])
+        fails = inside.limit(trials) <= self.threshold
+        if fails[0]:
+            inside.centres.append(trials[0])
+        else:
+            inside.explain(trials[fails], inside.limit.calls + 100 + 20 * dimension)
+        # The first of these axes is the slab's own.
+        axes = np.linalg.svd(slab.axis[:, None])[0]
+        variances = np.append((slab.width / 2) ** 2, np.ones(dimension - 1))
+        self.slivers += [
+            (slab.probability * ndtr(-np.linalg.norm(own)), Sliver(slab.holding(own), variances, axes))
+            for own in inside.relevant
+        ]
+
     def mixture(self) -> Mixture:
         distances = [(float(np.linalg.norm(centre)), centre) for centre in self.relevant]
         least = min((distance for distance, _ in distances), default=0.0)
         distances += [(min(-float(ndtri(min(own, 0.5))), least + 0.5), centre) for own, centre in self.strays]
+        parts = [(ndtr(-min(distance, 35)), Gaussian.around(centre)) for distance, centre in distances]
         # The square root gives the smaller regions more than their due, which costs little and is safer.
-        return Mixture(
-            tuple(
-                (math.sqrt(ndtr(-min(distance, 35))), Gaussian.around(centre))
-                for distance, centre in distances
-            )
-        )
+        return Mixture(tuple((math.sqrt(own), part) for own, part in (*parts, *self.slivers) if own))
 
 
 def _squared(point: FloatArray) -> float:

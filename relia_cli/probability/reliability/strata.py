@@ -11,13 +11,29 @@ from scipy.special import ndtr, ndtri
 from relia_cli.model import FloatArray
 from relia_cli.probability.distributions import Discrete
 from relia_cli.probability.joint import Joint
-from relia_cli.probability.reliability.problem import NoAnswerError, Stratum
+from relia_cli.probability.reliability.problem import NoAnswerError, Slab, Stratum
 
 MAX_STRATA = 500
+_MOST_SLABS = 20
+_THIN = 0.1
 
 
 def discrete_variables(joint: Joint) -> list[str]:
     return [name for name, variable in joint.random.items() if variable.is_discrete]
+
+
+def thin_slabs(joint: Joint, axes: FloatArray) -> list[Slab]:
+    """The likeliest first. A value as common as the rest of its variable is left to plain sampling."""
+    slabs = []
+    for variable, axis in zip(joint.random.values(), axes, strict=True):
+        if isinstance(law := variable.law, Discrete):
+            lows, highs = ndtri(law.below(law.values)), -ndtri(law.survival(law.values))
+            slabs += [
+                Slab(float(chance), axis, float(low + high) / 2, float(high - low))
+                for chance, low, high in zip(law.probabilities, lows, highs, strict=True)
+                if 0 < chance < _THIN * law.probabilities.max() and low < high < low + _THIN
+            ]
+    return sorted(slabs, key=lambda slab: -slab.probability)[:_MOST_SLABS]
 
 
 def strata_of(joint: Joint) -> list[Stratum]:

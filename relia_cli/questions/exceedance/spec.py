@@ -9,7 +9,7 @@ from relia_cli.questions.method_spec import MethodsSpec
 from relia_cli.questions.question import Subject
 from relia_cli.study.spec import Count, Invalid, Number, OneOrMore, key, one_of
 
-_DEFAULT_PERIODS = [10.0, 100.0, 1000.0]
+_POWERS_OF_TEN = [10.0**power for power in range(1, 13)]
 MEAN_METHODS = ("auto", "importance", "monte_carlo")
 _Positive = Annotated[Number, Field(gt=0)]
 _Chance = Annotated[Number, Field(ge=1e-12, lt=1)]
@@ -23,7 +23,9 @@ class ExceedanceSpec(MethodsSpec):
         "Levels whose return period is wanted.", [], max_length=200
     )
     return_periods: Annotated[list[Annotated[Number, Field(gt=1, le=1e12)]], OneOrMore] = key(
-        "Years whose level is wanted; 10, 100 and 1000 where neither list is given.", [], max_length=200
+        "Years whose level is wanted; without either list, 10, 100 and 1000, or longer ones for rare events.",
+        [],
+        max_length=200,
     )
     events_per_year: Count | None = key("Independent events in every year; 1 if left out.", None, ge=1)
     rate_per_year: Number | None = key(
@@ -39,8 +41,8 @@ class ExceedanceSpec(MethodsSpec):
     @model_validator(mode="after")
     def _periods_exist(self) -> Self:
         one_of(self, "events_per_year", "rate_per_year", optional=True)
-        for period in (*self.periods, *(1 / chance for _, chance in self.limit)):
-            if self.event_probability(period) >= 1:
+        for period in self.periods:
+            if not self.reaches(period):
                 raise Invalid(
                     f"at this rate, no level is exceeded as often as once in {period:g} years",
                     "Ask for longer periods.",
@@ -66,7 +68,13 @@ class ExceedanceSpec(MethodsSpec):
 
     @property
     def periods(self) -> list[float]:
-        return self.return_periods or ([] if self.levels else _DEFAULT_PERIODS)
+        if self.return_periods or self.levels:
+            return self.return_periods
+        return list(filter(self.reaches, _POWERS_OF_TEN))[:3] or _POWERS_OF_TEN[-1:]
+
+    def reaches(self, period: float) -> bool:
+        """Whether events come more often than once in this period."""
+        return self.event_probability(period) < 1
 
     def annual_probability(self, per_event: float) -> float:
         if self.rate_per_year:

@@ -14,7 +14,14 @@ from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import most_trusted
 from relia_cli.questions.reliability.analysis.results import Boundary, Component, Failure, Reliability
 from relia_cli.questions.reliability.spec import ReliabilitySpec
-from relia_cli.questions.wording import certainty, method_label, methods_explained, one_in, tell
+from relia_cli.questions.wording import (
+    certainty,
+    method_label,
+    method_labels,
+    methods_explained,
+    one_in,
+    tell,
+)
 from relia_cli.result import Findings, Grid, Table
 from relia_cli.typed import keys_of
 
@@ -29,7 +36,8 @@ def present(found: Reliability, spec: ReliabilitySpec, subject: Subject, confide
     _state(findings, found, spec, subject.labels, confidence)
     _judge(findings, found, subject.labels)
     methods: dict[str, Failure] = {str(method): item for method, item in found.methods.items()}
-    _compare(findings, "reliability", "method", "Methods", methods, {m: method_label(m) for m in methods})
+    names = {str(method): label for method, label in method_labels(found.methods).items()}
+    _compare(findings, "reliability", "method", "Methods", methods, names)
     if found.components:
         _modes(findings, found.components, spec, subject.labels)
     _bounds(findings, found)
@@ -57,7 +65,8 @@ def _state(
         findings.say(f"No method could give the probability of failure{failure}.")
         _so_far(findings, found, confidence)
         return
-    pf, interval, method = found.best.estimate.pf, found.best.interval, method_label(found.best_method)
+    pf, interval = found.best.estimate.pf, found.best.interval
+    method = method_label(found.best.method or found.best_method)
     per = "" if not spec.per else " a year" if spec.per == "year" else f" per {spec.per}"
     if not pf and interval:
         words = f"below {number(interval[1], digits=2)}{per}: {method} saw none"
@@ -83,16 +92,16 @@ def _so_far(findings: Findings, found: Reliability, confidence: float) -> None:
     if method := most_trusted(learnt):
         findings.say(
             f"The best estimate so far is {number(learnt[method].pf, digits=2)} "
-            f"({method_label(method)}, {certainty(learnt[method].interval, confidence, digits=2)}). "
+            f"({method_labels(found.methods)[method]}, "
+            f"{certainty(learnt[method].interval, confidence, digits=2)}). "
             "Do not design with it."
         )
 
 
 def _judge(findings: Findings, found: Reliability, labels: Labels) -> None:
+    names = method_labels(found.methods)
     for name, item in found.methods.items():
-        method, estimate = method_label(name), item.estimate
-        if item.method and item.reason:
-            findings.method.append(f"Here {method} chose {method_label(item.method)}: {item.reason}.")
+        method, estimate = names[name], item.estimate
         tell(findings, f"failure by {method}", estimate)
         for mode, plane in item.planes.items():
             tell(findings, f"the mode {labels(mode)} by {method}", plane)
@@ -102,8 +111,7 @@ def _judge(findings: Findings, found: Reliability, labels: Labels) -> None:
             findings.warnings.append(f"Failure by {method}: beta is null, because pf is {estimate.pf:g}.")
     if found.disagreeing:
         values = ", ".join(
-            f"{method_label(method)} {number(found.methods[method].pf, digits=3)}"
-            for method in found.disagreeing
+            f"{names[method]} {number(found.methods[method].pf, digits=3)}" for method in found.disagreeing
         )
         text = (
             f"The methods disagree beyond their intervals: {values}. "
@@ -162,7 +170,7 @@ def _compare(
 ) -> None:
     rows = [
         [
-            f"{labels[name]} ({method_label(item.method)})" if item.method else labels[name],
+            f"{labels[name]} ({method_label(item.method)})" if isinstance(item, Component) else labels[name],
             number(item.pf, digits=3) if item.converged else "no answer",
             "" if item.beta is None else f"{item.beta:.3f}",
             span(item.interval, digits=3) if item.interval and item.converged else "",

@@ -12,6 +12,7 @@ from relia_cli.probability.reliability.active.learner import MOST_LEARNT, Learne
 from relia_cli.probability.reliability.active.record import Learning
 from relia_cli.probability.reliability.active.runs import Runs
 from relia_cli.probability.reliability.active.survey import FARTHEST
+from relia_cli.probability.reliability.audit import with_missed_slabs
 from relia_cli.probability.reliability.monte_carlo import monte_carlo
 from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState, NoAnswerError
 
@@ -53,7 +54,7 @@ def active(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Esti
             "of the Gaussian process, so the region in which the program fails is known only roughly"
         )
         estimates = [estimate.doubting("runs_left_out", text) for estimate in estimates]
-    return [replace(estimate, learning=learning) for estimate in estimates]
+    return [replace(estimate, learning=learning) for estimate in with_missed_slabs(limit, estimates)]
 
 
 def auto_on_a_budget(limit: LimitState, goal: Goal, rng: np.random.Generator) -> list[Estimate]:

@@ -1,5 +1,6 @@
 """A frequency curve of one output, by each method that is asked for."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from relia_cli.engine.experiment import Experiment
+from relia_cli.errors import ComputationError
 from relia_cli.probability.joint import Joint
 from relia_cli.probability.reliability.problem import HUGE, Estimate, Goal, just_under
 from relia_cli.questions.exceedance.analysis import losses
@@ -23,12 +25,14 @@ from relia_cli.questions.exceedance.analysis.results import (
 from relia_cli.questions.exceedance.spec import MEAN_METHODS, ExceedanceSpec
 from relia_cli.questions.learnt import learns, learnt, needing
 from relia_cli.questions.margins import Margins
-from relia_cli.questions.method_spec import MethodName
+from relia_cli.questions.method_spec import SMALL_BUDGET, MethodName
 from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import Run, disagreements, most_trusted, run_method
 from relia_cli.typed import Interval
 
 Event = dict[str, float] | None
+
+_FAR_SCORE = 4.0
 
 
 def analyse(spec: ExceedanceSpec, subject: Subject, experiment: Experiment) -> Exceedance:
@@ -36,58 +40,85 @@ def analyse(spec: ExceedanceSpec, subject: Subject, experiment: Experiment) -> E
     experiment = needing(experiment, {output})
     periods = [*spec.periods, *(1 / chance for _, chance in line)]
     subject.require_negligible_beside(min(map(spec.event_probability, periods), default=1.0))
-    means = {
-        method: _mean(method, spec, output, experiment)
-        for method in spec.methods
+    weighed = {
+        method: losses.Loss.of(experiment, output, method, spec.target_cov, spec.max_calls)
+        for method in dict.fromkeys(spec.methods)
         if spec.mean and method in MEAN_METHODS
     }
+    means = {method: loss.yearly(spec.events_in_a_year) for method, loss in weighed.items()}
     any_loss = max((item.any_loss.pf for item in means.values() if item.mean), default=0.0)
     drawn = [1 / spec.annual_probability(chance) for chance in losses.drawn_chances(any_loss)]
     periods += [period for period in drawn if period > 1]
     # Exceeding a level is -output <= threshold, which must leave out an output that only equals the level.
     thresholds = tuple(just_under(-level) for level in spec.levels)
-    goal = Goal(
-        thresholds, tuple(map(spec.event_probability, periods)), spec.target_cov, experiment.confidence
-    )
+    chances = tuple(spec.event_probability(period) for period in periods if spec.reaches(period))
+    goal = Goal(thresholds, chances, spec.target_cov, experiment.confidence)
     runs = {
-        method: run_method(
-            method,
-            Margins.negated(output),
-            goal,
-            spec.max_calls - (means[method].calls if method in means else 0),
-            experiment,
-            "exceedance",
-            learns=learns(method, spec.max_calls, experiment),
-        )
+        method: _run(method, spec, output, goal, weighed.get(method), experiment)
         for method in dict.fromkeys(spec.methods)
     }
     asked = len(spec.levels) + len(spec.periods)
-    chances = [
-        item.pf for run in runs.values() for item in run.estimates[: asked + len(line)] if not item.failure
-    ]
-    rarest = min((chance for chance in (*chances, any_loss) if chance > 0), default=1.0)
+    judged = asked + sum(spec.reaches(1 / chance) for _, chance in line)
+    answered = [item.pf for run in runs.values() for item in run.estimates[:judged] if not item.failure]
+    rarest = min((chance for chance in (*answered, any_loss) if chance > 0), default=1.0)
     subject.require_negligible_beside(rarest)
     curves = {
         method: _curve(spec, periods, line, run, means.get(method), experiment.joint)
         for method, run in runs.items()
     }
+    best, idle = most_trusted(method for method, curve in curves.items() if curve.converged), list[str]()
+    if best and (point := curves[best].longest) and point.event:
+        trials = 2 * experiment.joint.dimension + 1
+        # A slow model is spared these runs.
+        if max(SMALL_BUDGET, 10 * trials) < curves[best].calls <= spec.max_calls - trials:
+            idle = _idle(point.event, output, experiment)
+            curves[best] = replace(curves[best], calls=curves[best].calls + trials)
     return Exceedance(
         curves,
         output=output,
-        best_method=most_trusted(method for method, curve in curves.items() if curve.converged),
+        best_method=best,
         rarest=rarest,
         disagreeing=_disagreeing(runs, len(spec.levels), asked),
         learnt=learnt(
             next(filter(None, (run.estimates[0].learning for run in runs.values())), None), experiment
         ),
+        idle=idle,
     )
 
 
-def _mean(method: str, spec: ExceedanceSpec, output: str, experiment: Experiment) -> YearlyMean:
-    """It may take half the calls, so that the curve has some too."""
-    return losses.yearly_mean(
-        experiment, output, spec.events_in_a_year, method, spec.target_cov, spec.max_calls // 2
+def _run(
+    method: str,
+    spec: ExceedanceSpec,
+    output: str,
+    goal: Goal,
+    loss: losses.Loss | None,
+    experiment: Experiment,
+) -> Run:
+    """Its calls include those of the mean."""
+    is_learnt = learns(method, spec.max_calls, experiment)
+    if loss and not is_learnt and (run := loss.curve(goal)):
+        return run
+    spent, margins = loss.limit.calls if loss else 0, Margins.negated(output)
+    run = run_method(
+        method, margins, goal, spec.max_calls - spent, experiment, "exceedance", learns=is_learnt
     )
+    run.limit.calls += spent
+    return run
+
+
+def _idle(event: Mapping[str, float], output: str, experiment: Experiment) -> list[str]:
+    """The variables whose low and high values both leave the event's output as it is."""
+    joint = experiment.joint
+    ends = joint.from_scores(np.outer([-_FAR_SCORE, _FAR_SCORE], np.ones(joint.dimension)))
+    columns = {name: np.full(2 * len(event) + 1, value) for name, value in event.items()}
+    for index, (name, column) in enumerate(columns.items()):
+        column[2 * index : 2 * index + 2] = ends[name]
+    try:
+        found = experiment.run(joint.at(2 * len(event) + 1, columns)).named[output]
+    except ComputationError:
+        return []
+    is_same = (found[:-1] == found[-1]).reshape(-1, 2).all(axis=1)
+    return list(itertools.compress(event, is_same))
 
 
 def _curve(
@@ -99,15 +130,19 @@ def _curve(
     joint: Joint,
 ) -> FrequencyCurve:
     points = [(estimate, _event(run, estimate, joint)) for estimate in run.estimates]
-    by_level, by_period = points[: len(spec.levels)], points[len(spec.levels) :]
+    by_level, by_period = points[: len(spec.levels)], iter(points[len(spec.levels) :])
     levels = [_level(spec, level, *point) for level, point in zip(spec.levels, by_level, strict=True)]
-    found = [_return_level(period, *point) for period, point in zip(periods, by_period, strict=True)]
+    # Where events are rarer than a row of the limit allows, nothing is lost that often.
+    found = [
+        _return_level(period, *(next(by_period) if spec.reaches(period) else (Estimate(0.0), None)))
+        for period in periods
+    ]
     return_levels, traced = found[: len(spec.periods)], found[len(spec.periods) :]
     details = run.estimates[0].details
     return FrequencyCurve(
         levels,
         return_levels,
-        run.limit.calls + (yearly.calls if yearly else 0),
+        run.limit.calls,
         all(point.converged for point in levels) and all(point.converged for point in return_levels),
         yearly,
         losses.verdict(line, traced[: len(line)]) if line else None,

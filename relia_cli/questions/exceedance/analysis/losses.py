@@ -3,16 +3,17 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from relia_cli.engine.experiment import Experiment
 from relia_cli.errors import ComputationError
-from relia_cli.probability.reliability.mean import rare_mean
-from relia_cli.probability.reliability.problem import Estimate, Goal
+from relia_cli.probability.reliability.mean import Mean, rare_mean, rough_curve
+from relia_cli.probability.reliability.problem import Estimate, Goal, LimitState
 from relia_cli.questions.exceedance.analysis.results import BestMean, ReturnLevel, Verdict, YearlyMean
 from relia_cli.questions.margins import Margins
-from relia_cli.questions.rare_events import limit_state, with_undefined_judged
+from relia_cli.questions.rare_events import Run, limit_state, with_undefined_judged
 
 Line = list[tuple[float, float]]
 """Points of level and yearly chance."""
@@ -21,30 +22,53 @@ _POINTS_PER_DECADE = 16
 _DRAWN_SHARES = np.geomspace(0.9, 0.003, 16)
 
 
-def yearly_mean(
-    experiment: Experiment,
-    output: str,
-    events_in_a_year: float = 1,
-    method: str = "auto",
-    target_cov: float = 0.05,
-    max_calls: float = 1e7,
-) -> YearlyMean:
-    """The yearly mean of an output that is never negative, however rare the loss."""
-    limit = limit_state(method, Margins.negated(output), max_calls, experiment)
-    goal, rng = Goal((), (), target_cov, experiment.confidence), experiment.rng("exceedance", "mean", method)
-    try:
-        found = rare_mean(limit, goal, rng, explores=method != "monte_carlo")
-    except ComputationError as error:
-        return YearlyMean(
-            None, None, any_loss=Estimate(failure=str(error).removesuffix(".")), calls=limit.calls
-        )
-    any_loss = with_undefined_judged(found.any_loss, limit, experiment)
-    mean, (lower, upper) = events_in_a_year * found.value, found.interval or (math.nan, math.nan)
-    interval = events_in_a_year * lower, events_in_a_year * upper if upper < math.inf else None
-    if any_loss.failure:
-        so_far = BestMean(mean, interval) if mean > 0 and any_loss.pf > 0 else None
-        return YearlyMean(None, None, best_estimate=so_far, any_loss=any_loss, calls=limit.calls)
-    return YearlyMean(mean, interval, any_loss=any_loss, calls=limit.calls)
+@dataclass(frozen=True)
+class Loss:
+    """One method's work on an output that is never negative: its mean, and the runs behind that."""
+
+    experiment: Experiment
+    method: str
+    limit: LimitState
+    mean: Mean
+
+    @classmethod
+    def of(
+        cls, experiment: Experiment, output: str, method: str, target_cov: float, max_calls: int
+    ) -> "Loss":
+        """The mean may take half the calls, so that the curve has some too."""
+        limit = limit_state(method, Margins.negated(output), max_calls, experiment)
+        limit.keeps_events = method != "monte_carlo"
+        goal = Goal((), (), target_cov, experiment.confidence)
+        rng = experiment.rng("exceedance", "mean", method)
+        try:
+            with limit.at_most(max_calls // 2):
+                mean = rare_mean(limit, goal, rng, explores=method != "monte_carlo")
+        except ComputationError as error:
+            mean = Mean(math.nan, None, None, Estimate(failure=str(error).removesuffix(".")))
+        any_loss = with_undefined_judged(mean.any_loss, limit, experiment)
+        return cls(experiment, method, limit, replace(mean, any_loss=any_loss))
+
+    def yearly(self, events_in_a_year: float) -> YearlyMean:
+        any_loss, (lower, upper) = self.mean.any_loss, self.mean.interval or (math.nan, math.nan)
+        mean = events_in_a_year * self.mean.value
+        interval = events_in_a_year * lower, events_in_a_year * upper if upper < math.inf else None
+        if any_loss.failure:
+            so_far = BestMean(mean, interval) if mean > 0 and any_loss.pf > 0 else None
+            return YearlyMean(None, None, best_estimate=so_far, any_loss=any_loss)
+        return YearlyMean(mean, interval, any_loss=any_loss)
+
+    def curve(self, goal: Goal) -> Run | None:
+        """From the mean's exploration, where that will do."""
+        rng = self.experiment.rng("exceedance", self.method)
+        if not (found := rough_curve(self.mean, self.limit, goal, rng)):
+            return None
+        reason = "the exploration for the mean has shown where the losses lie"
+        details = {"method": "importance", "reason": reason} if self.method == "auto" else {}
+        estimates = [
+            with_undefined_judged(replace(item, details=details), self.limit, self.experiment)
+            for item in found
+        ]
+        return Run(estimates, self.limit, self.experiment.joint.from_normal)
 
 
 def drawn_chances(any_loss: float) -> list[float]:

@@ -86,7 +86,6 @@ class YearlyMean:
     """What a method without an answer had learnt of the mean."""
     any_loss: Estimate = internal()
     """The chance that one event has a loss. It also holds why there is no mean, and the doubts."""
-    calls: int = internal()
 
 
 @dataclass(frozen=True)
@@ -128,6 +127,10 @@ class FrequencyCurve:
     def points(self) -> list[Level | ReturnLevel]:
         return [*self.levels, *self.return_levels]
 
+    @property
+    def longest(self) -> ReturnLevel | None:
+        return max(self.return_levels, key=lambda point: point.return_period, default=None)
+
 
 @dataclass(frozen=True)
 class Exceedance:
@@ -141,6 +144,8 @@ class Exceedance:
     disagreeing: dict[tuple[MethodName, MethodName], list[int]] = internal()
     """The points of the curve at which two methods lie apart."""
     learnt: Learnt | None = internal()
+    idle: list[str] = internal()
+    """The variables that do not move the output at the event of the longest return period."""
 
     @property
     def best(self) -> FrequencyCurve | None:

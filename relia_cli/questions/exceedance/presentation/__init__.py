@@ -11,7 +11,15 @@ from relia_cli.questions.exceedance.spec import ExceedanceSpec
 from relia_cli.questions.learnt import Learnt
 from relia_cli.questions.learnt_figures import draw_chance, draw_level, draw_runs, learning_explained
 from relia_cli.questions.question import Subject
-from relia_cli.questions.wording import certainty, method_label, methods_explained, one_in, tell, years
+from relia_cli.questions.wording import (
+    certainty,
+    method_label,
+    method_labels,
+    methods_explained,
+    one_in,
+    tell,
+    years,
+)
 from relia_cli.result import Findings
 
 
@@ -55,13 +63,16 @@ def _state(findings: Findings, found: Exceedance, subject: Subject, confidence: 
         findings.say(f"No method could give the whole curve of the {subject.labels(found.output)}.{so_far}")
         return
     output, unit, best = subject.labels(found.output), subject.unit(found.output), found.best_method
-    if rarest := max(found.best.return_levels, key=lambda point: point.return_period, default=None):
-        basis = f"{method_label(best)}, {certainty(rarest.interval, confidence, unit, digits)}"
+    method = method_label(found.best.method or best)
+    if rarest := found.best.longest:
+        basis = f"{method}, {certainty(rarest.interval, confidence, unit, digits)}"
         level = "infinite" if rarest.level is None else f"{number(rarest.level, unit, digits)} ({basis})"
         findings.say(f"The {years(rarest.return_period)}-year {output} is {level}.")
     elif found.best.levels:
         findings.say(
-            _chance_of(max(found.best.levels, key=lambda point: point.level), output, unit, best, confidence)
+            _chance_of(
+                max(found.best.levels, key=lambda point: point.level), output, unit, method, confidence
+            )
         )
     findings.headlines += [
         f"exceedance.{best}.return_levels[return_period={point.return_period:.12g}].level"
@@ -78,7 +89,7 @@ def _chance_of(point: Level, output: str, unit: str, method: str, confidence: fl
         bound = number(point.interval[1] if point.interval else 0, digits=2)
         return f"{start} below {bound} a year: no run did."
     odds = f", or {one_in(point.probability)}" if point.probability < 0.5 else ""
-    basis = f"{method_label(method)}, {certainty(point.interval, confidence)}"
+    basis = f"{method}, {certainty(point.interval, confidence)}"
     return f"{start} {number(point.probability, digits=3)}{odds} a year ({basis})."
 
 
@@ -87,8 +98,9 @@ def _judge(findings: Findings, found: Exceedance, spec: ExceedanceSpec) -> None:
         *(f"the level {level:g}" for level in spec.levels),
         *(f"{years(period)} years" for period in spec.periods),
     ]
+    names = method_labels(found.methods)
     for name, curve in found.methods.items():
-        method, failures, told = method_label(name), dict[str, list[str]](), set[str]()
+        method, failures, told = names[name], dict[str, list[str]](), set[str]()
         for target, point in reversed(list(zip(targets, curve.points, strict=True))):
             # A kind of doubt is told once, for the last point that has it: as a rule the rarest.
             own = point.estimate
@@ -108,7 +120,7 @@ def _judge(findings: Findings, found: Exceedance, spec: ExceedanceSpec) -> None:
     findings.doubts += [
         Doubt(
             "methods_disagree",
-            f"The curves by {method_label(first)} and {method_label(second)} disagree beyond their intervals "
+            f"The curves by {names[first]} and {names[second]} disagree beyond their intervals "
             f"at {', '.join(targets[index] for index in where)}.",
         )
         for (first, second), where in found.disagreeing.items()

@@ -10,16 +10,17 @@ from relia_cli.questions.exceedance.analysis.results import Exceedance, Verdict
 from relia_cli.questions.exceedance.spec import ExceedanceSpec
 from relia_cli.questions.question import Subject
 from relia_cli.questions.rare_events import most_trusted
-from relia_cli.questions.wording import certainty, method_label, one_in, tell
+from relia_cli.questions.wording import certainty, method_label, method_labels, one_in, tell
 from relia_cli.result import Findings, Table
 
 
 def state(findings: Findings, found: Exceedance, subject: Subject, confidence: float) -> None:
     output, unit = subject.labels(found.output), subject.unit(found.output)
     _mean(findings, found, output, unit, confidence)
+    names = method_labels(found.methods)
     verdicts = {method: curve.verdict for method, curve in found.methods.items() if curve.verdict}
     findings.failures += [
-        f"exceedance: {method_label(method)} cannot tell whether the curve is within the limit: "
+        f"exceedance: {names[method]} cannot tell whether the curve is within the limit: "
         f"{item.nearest.estimate.failure}."
         for method, item in verdicts.items()
         if item.within_limit is None
@@ -27,7 +28,7 @@ def state(findings: Findings, found: Exceedance, subject: Subject, confidence: f
     decided = {method: item for method, item in verdicts.items() if item.within_limit is not None}
     if best := most_trusted(decided):
         _verdict(findings, decided[best], output, unit)
-        tell(findings, f"the curve by {method_label(best)}, at the limit", decided[best].nearest.estimate)
+        tell(findings, f"the curve by {names[best]}, at the limit", decided[best].nearest.estimate)
         findings.headlines.append(f"exceedance.{best}.within_limit")
     if len({item.within_limit for item in decided.values()}) > 1:
         text = "The methods disagree on whether the curve is within the limit."
@@ -96,8 +97,9 @@ def draw(findings: Findings, found: Exceedance, spec: ExceedanceSpec, subject: S
         # Short of its first point the curve is at least as high, and may lie over the limit there.
         if points and least < (points[0].level or 0):
             points.insert(0, replace(points[0], level=least, interval=None))
+    names = method_labels(found.methods)
     layers = [
-        Layer("line", "fn_curve", "level", "probability", method_label(method), where={"method": method})
+        Layer("line", "fn_curve", "level", "probability", names[method], where={"method": method})
         for method, points in curves.items()
         if points
     ]
@@ -123,9 +125,7 @@ def draw(findings: Findings, found: Exceedance, spec: ExceedanceSpec, subject: S
     if layers:
         axes = Axis(output, unit, "log"), Axis("yearly chance of more", scale="log")
         title = f"{capitalised(output)} against its frequency: the F-N curve"
-        # One return level makes no second figure.
-        others = findings.figures if len(spec.levels) + len(spec.periods) > 1 else []
-        findings.figures = [Figure("fn_curve", title, *axes, tuple(layers)), *others]
+        findings.figures.insert(0, Figure("fn_curve", title, *axes, tuple(layers)))
 
 
 def method(spec: ExceedanceSpec) -> list[str]:
