@@ -44,8 +44,8 @@ steps:
         maintenance: 20
         floods: [{weight: yearly_chance, damage: damage_with_wall}]
 
-uncertainty: {samples: 2000, events: {loss: npv < 0}}
+uncertainty: {samples: 2000, outputs: [npv, village_depth_m, damage]}
 sensitivity:
   outputs: [npv, village_depth_m]
-  samples: 1024
+  samples: 2048
   groups: {breach: [breach_width_factor, breach_time_factor]}

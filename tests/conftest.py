@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 from dataclasses import dataclass
 
 # As the command line does, before NumPy loads.
@@ -9,6 +10,9 @@ import pytest
 from hypothesis import settings
 
 from relia_cli.cli.main import invoke
+
+# A shell starts a background job with interrupts ignored, and the commands under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")

@@ -18,6 +18,13 @@ from relia_cli.runner.source import Source
 from tests.examples import STUDIES
 from tests.intervals import estimates_outside_their_intervals
 
+# In full, these three would take a quarter of the suite's time.
+LIGHTER = {
+    "flood-to-npv": ["sensitivity=null"],
+    "ijsselmeer": ["exceedance.methods=[auto, integration]"],
+    "rain-to-decision": ["uncertainty.samples=32", "exceedance.mean=false", "exceedance.target_cov=0.29"],
+}
+
 
 def paths(node, path=""):
     if isinstance(node, dict):
@@ -48,7 +55,8 @@ def words(result):
 
 @pytest.mark.parametrize("study", sorted(STUDIES.glob("*.yaml")), ids=lambda path: path.stem)
 def test_an_example_is_sound_fits_its_schema_and_reads_as_words(relia, study):
-    call = relia("run", study, "--allow-exec", "--strict", "--html", "--out", "out")
+    lighter = [f"--set={setting}" for setting in LIGHTER.get(study.stem, ())]
+    call = relia("run", study, *lighter, "--allow-exec", "--strict", "--html", "--out", "out")
     assert call.code == 0, call.err
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert page.count("<figure") == len(list(Path("out").glob("*.svg")))

@@ -170,7 +170,7 @@ def _performance(performance: Performance, errors: list[str], labels: Labels) ->
         [
             labels(name),
             labels.in_formula(item.formula),
-            "under 1e-12" if (item.outcome.pf or 1) < 1e-12 else number(item.outcome.pf, digits=3),
+            "negligible" if (item.outcome.pf or 1) < 1e-12 else number(item.outcome.pf, digits=3),
             number(item.outcome.beta, digits=3),
             "sampling" if item.outcome.sampled else item.outcome.method,
         ]
