@@ -5,6 +5,7 @@ both computed the same thing.
 import importlib
 import os
 import sys
+import traceback
 from pathlib import Path
 
 # As the command line does, before NumPy loads.
@@ -20,9 +21,14 @@ def main(topics):
     missed = 0
     for topic in topics or TOPICS:
         print(f"\n{topic}", flush=True)
-        for figure in importlib.import_module(f"tests.benchmarks.{topic}").run():
-            print(figure, flush=True)
-            missed += not figure.is_met
+        try:
+            for figure in importlib.import_module(f"tests.benchmarks.{topic}").run():
+                print(figure, flush=True)
+                missed += not figure.is_met
+        except Exception:
+            # One broken topic counts as a miss, and does not cost the others their run.
+            traceback.print_exc()
+            missed += 1
     print(f"\n{missed} target(s) missed")
     return 1 if missed else 0
 

@@ -32,6 +32,17 @@ def short_commands():
     yield over("relia validate over importing its dependencies", validating, imports, 4)
 
 
+def small_studies():
+    (levee, _), (forecast, _) = side_by_side(
+        *(
+            partial(call, RELIA, "run", STUDIES / f"{name}.yaml", "--format", "json")
+            for name in ("levee", "dahuofang")
+        ),
+        repeats=5,
+    )
+    yield over("Dahuofang over the levee, whole command", forecast, levee, 1.5)
+
+
 def install(folder):
     """As pip leaves it: with Python's bytecode, and no kernel."""
     shutil.copytree(ROOT / "relia_cli", folder / "relia_cli", ignore=shutil.ignore_patterns("__pycache__"))
@@ -60,6 +71,7 @@ def first_runs(title, name, here, elsewhere):
 
 def run():
     yield from short_commands()
+    yield from small_studies()
     with tempfile.TemporaryDirectory() as folder:
         sites = [install(Path(folder, name)) for name in ("here", "elsewhere")]
         yield from first_runs("Ouiqui", "ouiqui", *sites)
