@@ -8,9 +8,7 @@ from typing import Any
 
 from relia_cli.errors import InputError, suggest
 from relia_cli.result import Check
-from relia_cli.runner.paths import PATH, PathError, literal, look_up
-
-__all__ = ["Condition", "PathError", "look_up"]
+from relia_cli.runner.paths import PATH, literal, look_up
 
 _RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
     "<=": operator.le,

@@ -3,29 +3,28 @@
 import itertools
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from relia_cli import __version__
 from relia_cli.engine.workers import Remote, Resources, Workers, local_workers
 from relia_cli.errors import InputError, Problems, key_text, suggest
-from relia_cli.figures import Figure
 from relia_cli.host.folders import default_cache_dir
 from relia_cli.kinds import KINDS, Kind, Solve
-from relia_cli.result import Check, Findings, Result, plain
+from relia_cli.result import Findings, Result
+from relia_cli.runner.assembly import assemble
 from relia_cli.runner.checks import Condition
 from relia_cli.runner.inputs import check_sources, listed_inputs
 from relia_cli.runner.paths import PathError, check_path
 from relia_cli.runner.source import Source
-from relia_cli.study.context import Context, public_name
+from relia_cli.study.context import Context
 from relia_cli.study.entries import Entry, entries_of
 from relia_cli.study.overrides import parse_key
 from relia_cli.study.plausible import unused_variables, unusual_values
 from relia_cli.study.spec import SolveForSpec, Study
-from relia_cli.study.validation import as_written, validate, value_at
+from relia_cli.study.validation import validate, value_at
 
 _ASKED = ("uncertainty", "sensitivity", "reliability", "exceedance", "solve_for")
 
@@ -69,7 +68,7 @@ class Prepared:
         if isinstance(resources.workers, Remote) and not self.context.runs_user_code:
             resources = replace(resources, workers=resources.workers.with_lone_items_here())
         if self.search is None:
-            return self._solve(resources, Findings())
+            return self._solve(resources, Findings(), self.conditions)
         from relia_cli.runner.search import solver as search
 
         numbers = itertools.count(1)
@@ -77,11 +76,11 @@ class Prepared:
         def trial(value: float) -> Result:
             # The time left of one trial would pass for that of the search.
             resources.progress("Trials", next(numbers), None)
-            return self.at(value)._solve(Resources(resources.workers, wants_tables=False), None)
+            return self.at(value)._solve(Resources(resources.workers, wants_tables=False), Findings(), ())
 
         with self.source.placing_errors():
             value, account = search.solve(self.search, self.context.labels, trial)
-        return (self if value is None else self.at(value))._solve(resources, account)
+        return (self if value is None else self.at(value))._solve(resources, account, self.conditions)
 
     def at(self, value: float) -> "Prepared":
         """The study with the key of `solve_for` at a value, on the data that it has read."""
@@ -92,76 +91,13 @@ class Prepared:
             source, Context(known.folder, known.allow_exec, known.cache_dir, known.contents, memo=known.memo)
         )
 
-    def _solve(self, resources: Resources, lead: Findings | None) -> Result:
-        """Without a lead it is a trial, whose checks would be beside the point."""
-        findings = lead or Findings()
+    def _solve(self, resources: Resources, lead: Findings, conditions: Sequence[Condition]) -> Result:
         with self.source.placing_errors():
-            findings.extend(self.solver(resources))
-            undefined: list[str] = []
-            results = plain(findings.results, undefined)
-            checks = self._checks(results, findings) if lead else []
-        if undefined:
-            findings.warnings.append(
-                f"These come out infinite or undefined, and so are null: {', '.join(undefined[:10])}."
-            )
-        doubts = list(dict.fromkeys(self.context.doubts + findings.doubts))
-        notes = self.context.warnings + findings.warnings
-        return Result(
-            kind=self.study.kind,
-            title=self.study.title,
-            provenance={
-                "version": __version__,
-                "seed": self.study.seed,
-                "study_sha256": self.source.sha256,
-                "data_sha256": self.context.hashes(),
-            },
-            study=without_machine_paths(as_written(self.study)),
-            results=results,
-            checks=checks,
-            warnings=list(dict.fromkeys([doubt.text for doubt in doubts] + notes)),
-            doubts=doubts,
-            failures=list(dict.fromkeys(findings.failures)),
-            summary=findings.summary,
-            headlines=findings.headlines,
-            method=list(dict.fromkeys(findings.method)),
-            limits=list(dict.fromkeys(findings.limits)),
-            inputs=listed_inputs(self.study, self.entries, self.context.labels)
-            if resources.wants_tables
-            else (),
-            labels=self.context.labels.known(),
-            tables={name: table for name, table in findings.tables.items() if table.columns},
-            figures=[figure for figure in findings.figures if _has_data(figure, findings)],
-        )
-
-    def _checks(self, results: Mapping[str, Any], findings: Findings) -> list[Check]:
-        problems, checks = Problems(), []
-        for index, condition in enumerate(self.conditions):
-            with problems.gather("checks", index):
-                try:
-                    checks.append(condition.evaluate(results))
-                except PathError:
-                    # A failed computation, not the user, may be why the path is missing.
-                    if not findings.failures:
-                        raise
-                    checks.append(Check(condition.text, False, None))
-        problems.raise_any()
-        return checks
-
-
-def _has_data(figure: Figure, findings: Findings) -> bool:
-    return all(
-        layer.table in findings.tables and findings.tables[layer.table].size for layer in figure.layers
-    )
-
-
-def without_machine_paths(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {
-            name: item if name == "title" else without_machine_paths(item) for name, item in value.items()
-        }
-    if isinstance(value, list):
-        return [without_machine_paths(item) for item in value]
-    return public_name(value) if isinstance(value, str) else value
+            lead.extend(self.solver(resources))
+            result = assemble(self.study, self.source, self.context, lead, conditions)
+        if not resources.wants_tables:
+            return result
+        return replace(result, inputs=listed_inputs(self.study, self.entries, self.context.labels))
 
 
 def kind_of(source: Source) -> Kind:

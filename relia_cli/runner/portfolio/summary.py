@@ -10,10 +10,10 @@ from relia_cli import __version__
 from relia_cli.display import Labels, number, unit_of
 from relia_cli.doubts import Doubt
 from relia_cli.result import Grid, Result, Sentence, Table
+from relia_cli.runner.assembly import without_machine_paths
 from relia_cli.runner.paths import look_up, path_label
 from relia_cli.runner.portfolio.outcome import Outcome
 from relia_cli.runner.portfolio.variants import Register, Variant
-from relia_cli.runner.run import without_machine_paths
 from relia_cli.runner.source import Source
 from relia_cli.study.spec import as_list
 
