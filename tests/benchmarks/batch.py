@@ -86,4 +86,5 @@ def run():
     yield two_cores("a million lake events", ijsselmeer(uncertainty={"samples": 1e6}))
     program = example("overtopping", without=["reliability"], uncertainty={"samples": 50_000})
     program["steps"][0]["command"]["run"][1] = str(STUDIES / "models" / "overtopping.py")
+    program["steps"][0]["command"]["batch_size"] = 1000
     yield two_cores("an external program", program)
