@@ -71,7 +71,7 @@ class Table:
 def _flatten(row: Any, prefix: str = "") -> dict[str, Any]:
     cells: dict[str, Any] = {}
     for name, value in (row if isinstance(row, Mapping) else keys_of(row)).items():
-        if isinstance(value, Mapping) or is_dataclass(value):
+        if not isinstance(value, float | str) and (isinstance(value, Mapping) or is_dataclass(value)):
             cells |= _flatten(value, f"{prefix}{name}_")
         elif name.endswith("interval"):
             lower, upper = (None, None) if value is None else value

@@ -4,6 +4,7 @@ A field's docstring is its meaning in the reference, and the end of its name is 
 """
 
 from dataclasses import MISSING, dataclass, field, fields
+from functools import cache
 from typing import Annotated, Any
 
 Interval = tuple[float | None, float | None]
@@ -35,15 +36,21 @@ def inline() -> Any:
     return field(metadata={"role": "inline"})
 
 
+@cache
+def _roles(record: Any) -> list[tuple[str, str | None]]:
+    roles = ((own.name, own.metadata.get("role")) for own in fields(record))
+    return [(name, role) for name, role in roles if role != "internal"]
+
+
 def keys_of(item: Any) -> dict[str, Any]:
     """The keys of a dataclass in `results`. A field such as `from_` loses its last underscore."""
     found: dict[str, Any] = {}
-    for own in fields(item):
-        role, value = own.metadata.get("role"), getattr(item, own.name)
-        if role == "internal" or (role and value is None):
+    for name, role in _roles(item.__class__):
+        value = getattr(item, name)
+        if role and value is None:
             continue
         if role == "inline":
             found |= value if isinstance(value, dict) else keys_of(value)
         else:
-            found[own.name.removesuffix("_")] = value
+            found[name.removesuffix("_")] = value
     return found

@@ -2,8 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any, TypeGuard
+from typing import Any, NamedTuple, TypeGuard
 
 from relia_cli.display import Labels, label_of, unit_of
 from relia_cli.errors import Key
@@ -12,8 +11,7 @@ from relia_cli.study.quantity import Quantity
 from relia_cli.study.spec import Spec, Usual
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     key: Key = ()
     value: Any = None
     """A number, a text, a formula, a law, or a list of such."""
@@ -34,7 +32,7 @@ def entries_of(study: Spec, labels: Labels) -> list[Entry]:
     """A key's own label stands alone unless another entry has it too; then its sections lead it."""
     found = list(_walk(Entry(value=study), labels))
     uses = Counter((entry.label, entry.items) for entry in found)
-    return [replace(entry, label=_in_full(entry, uses[entry.label, entry.items] > 1)) for entry in found]
+    return [entry._replace(label=_in_full(entry, uses[entry.label, entry.items] > 1)) for entry in found]
 
 
 def _in_full(entry: Entry, is_shared: bool) -> str:
@@ -59,7 +57,7 @@ def _walk(entry: Entry, labels: Labels) -> Iterator[Entry]:
         for index, item in enumerate(value):
             yield from _walk(_listed_item(entry, index, item, labels), labels)
     elif value is not None and value != []:
-        yield replace(entry, value=value)
+        yield entry._replace(value=value)
 
 
 def _is_uncertain(value: Any) -> bool:
@@ -72,8 +70,9 @@ def _keys(entry: Entry, spec: Spec) -> Iterator[Entry]:
     # The type of a step, such as acb, says nothing that the step's keys do not.
     is_section = entry.label and not (entry.key[0] == "steps" and len(entry.key) == 3)
     for name, field in type(spec).model_fields.items():
-        yield replace(
-            entry,
+        if getattr(spec, name) is None:
+            continue
+        yield entry._replace(
             key=(*entry.key, name),
             value=getattr(spec, name),
             label=field.title or label_of(name),
@@ -87,16 +86,16 @@ def _keys(entry: Entry, spec: Spec) -> Iterator[Entry]:
 
 
 def _named_item(entry: Entry, name: str, value: Any, labels: Labels) -> Entry:
-    item = replace(entry, key=(*entry.key, name), value=value, unit=entry.unit or unit_of(name))
+    item = entry._replace(key=(*entry.key, name), value=value, unit=entry.unit or unit_of(name))
     if entry.key[-1] in ("variables", "formulas"):
-        return replace(item, label=labels(name), sections=(), items=(), has_own_label=True)
-    return replace(item, label="" if _has_keys(value) else entry.label, items=(*entry.items, labels(name)))
+        return item._replace(label=labels(name), sections=(), items=(), has_own_label=True)
+    return item._replace(label="" if _has_keys(value) else entry.label, items=(*entry.items, labels(name)))
 
 
 def _listed_item(entry: Entry, index: int, value: Any, labels: Labels) -> Entry:
-    item = replace(entry, key=(*entry.key, index), value=value)
+    item = entry._replace(key=(*entry.key, index), value=value)
     if not _has_keys(value):
-        return replace(item, items=(*entry.items, str(index + 1)))
+        return item._replace(items=(*entry.items, str(index + 1)))
     if name := getattr(value, "name", None):
         which = [labels(name)]
     elif isinstance(period := getattr(value, "return_period", None), float):
@@ -104,4 +103,4 @@ def _listed_item(entry: Entry, index: int, value: Any, labels: Labels) -> Entry:
     else:
         is_plain = len(entry.value) == 1 or entry.key == ("steps",)
         which = [] if is_plain else [f"{entry.label.removesuffix('s')} {index + 1}"]
-    return replace(item, label="", items=(*entry.items, *which))
+    return item._replace(label="", items=(*entry.items, *which))

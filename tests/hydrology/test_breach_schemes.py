@@ -6,11 +6,13 @@ import pytest
 from pytest import approx
 from scipy import integrate, optimize
 
-from relia_cli.hydrology.breach import running
+from relia_cli.hydrology.breach import lockstep, running
 from relia_cli.hydrology.breach.dams import Dams
 from relia_cli.hydrology.breach.reservoir import StorageCurve
 from relia_cli.hydrology.breach.simulation import hydrographs, simulate
 from relia_cli.hydrology.routing import Reach, route, uniform_flow
+from tests.examples import example
+from tests.helpers import results
 
 CURVES = {
     "power": StorageCurve("power", 10 / 2**0.4, 0.4, 100.0),
@@ -166,3 +168,13 @@ def test_a_sharp_wave_on_a_dry_bed_keeps_its_volume_and_stays_positive(slope):
     volume, peak = flows.sum(), flows.max()
     passage = route(flows, 40, Reach(15_000, slope, 0.05, 80, 5))
     assert flows.sum() == approx(volume, rel=1e-6) and flows.min() > -1e-9 and passage.peak_m3s[0] < peak
+
+
+def test_the_short_cut_gives_the_same_bits_plain_and_compiled(monkeypatch):
+    found = []
+    for plain_calls in (10**9, 0):
+        monkeypatch.setattr(lockstep, "_MOST_PLAIN_CALLS", plain_calls)
+        found.append(
+            results(example("clair", without=["convergence", "sensitivity"]), uncertainty__samples=5000)
+        )
+    assert found[0] == found[1]

@@ -1,10 +1,13 @@
 """A short cut for the common breach: a power-law reservoir, no inflow, and a peak at the end of formation.
 
 With y = level - c = a V^b, dy/dt = -b y Q / V needs no power function. So all samples can take the same
-few Runge-Kutta steps side by side, in NumPy, with nothing to compile. A sample is accepted only where halving
-the step changes nothing and the flow still rises at the end; the others go to the adaptive scheme.
+few Runge-Kutta steps side by side. A sample is accepted only where halving the step changes nothing and the
+flow still rises at the end; the others go to the adaptive scheme.
+
+The steps run in NumPy while the work is small, and then compiled, with the same bits.
 """
 
+import itertools
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +17,11 @@ from relia_cli.model import FloatArray
 
 _STEPS = (2, 4, 8)
 _AGREEMENT = 5e-4
+_SHAPE = slice(3, 7)
+"""The fields that the weir needs."""
+_MOST_PLAIN_CALLS = 64
+"""Two million samples in full blocks, which is about when loading the compiler starts to pay."""
+_calls = itertools.count()
 
 
 class _Breaches(NamedTuple):
@@ -32,30 +40,50 @@ class _Breaches(NamedTuple):
         return _Breaches(*(value[rows] if np.ndim(value) else value for value in self))
 
     def weir(self, share: float, rise: Any) -> Any:
-        head = rise - (self.crest_rise - self.height * share)
-        # Below the floor this is NaN, and the sample is not accepted.
-        return (self.bottom_term * share + self.side_term * head) * head * np.sqrt(head)
+        return weir(share, rise, self[_SHAPE])
 
-    def integrate(self, steps: int) -> tuple[Any, Any, Any, Any]:
+    def integrate(self, steps: int, *, is_compiled: bool) -> tuple[Any, Any, Any, Any]:
         """The final volume, rise and outflow, and whether the outflow rose in every step."""
         volume, rise, flow = self.volume, self.rise, self.weir(0.0, np.maximum(self.rise, self.crest_rise))
         half, has_risen = self.formation / (2 * steps), True
+        if is_compiled:
+            from relia_cli.hydrology.breach.lanes import advance_all
+
+            rows = np.array(np.broadcast_arrays(volume, rise, flow, 1.0, half, self.exponent, *self[_SHAPE]))
+            advance_all(*rows, steps)
+            return rows[0], rows[1], rows[2], rows[3] > 0
         for step in range(steps):
-            # Each stage's drain and drop are those of half a step.
-            left, level, stage_flow = volume, rise, flow
-            drains = drops = 0.0
-            for weight, reach in ((1, 1), (2, 1), (2, 2), (1, 0)):
-                drain = half * stage_flow
-                drop = drain * level / left * self.exponent
-                drains, drops = drains + weight / 3 * drain, drops + weight / 3 * drop
-                left, level = (
-                    (volume - reach * drain, rise - reach * drop)
-                    if reach
-                    else (volume - drains, rise - drops)
-                )
-                stage_flow = self.weir((step + (0.5 if reach == 1 else 1)) / steps, level)
-            volume, rise, flow, has_risen = left, level, stage_flow, has_risen & (stage_flow >= flow)
+            before = flow
+            volume, rise, flow = advance(volume, rise, flow, half, self.exponent, self[_SHAPE], step, steps)
+            has_risen = has_risen & (flow >= before)
         return volume, rise, flow, has_risen
+
+
+def weir(share: float, rise: Any, shape: Any) -> Any:
+    crest_rise, height, bottom_term, side_term = shape
+    head = rise - (crest_rise - height * share)
+    # Below the floor this is NaN, and the sample is not accepted.
+    return (bottom_term * share + side_term * head) * head * np.sqrt(head)
+
+
+def advance(
+    volume: Any, rise: Any, flow: Any, half: Any, exponent: Any, shape: Any, step: int, steps: int
+) -> tuple[Any, Any, Any]:
+    """One Runge-Kutta step, of numbers or of arrays. Each stage's drain and drop are those of half a step."""
+    middle, end = (step + 0.5) / steps, (step + 1) / steps
+    drain1 = half * flow
+    drop1 = drain1 * rise / volume * exponent
+    level = rise - drop1
+    drain2 = half * weir(middle, level, shape)
+    drop2 = drain2 * level / (volume - drain1) * exponent
+    level = rise - drop2
+    drain3 = half * weir(middle, level, shape)
+    drop3 = drain3 * level / (volume - drain2) * exponent
+    level = rise - 2 * drop3
+    drain4 = half * weir(end, level, shape)
+    drop4 = drain4 * level / (volume - 2 * drain3) * exponent
+    level = rise - (drop1 + 2 * (drop2 + drop3) + drop4) * (1 / 3)
+    return volume - (drain1 + 2 * (drain2 + drain3) + drain4) * (1 / 3), level, weir(end, level, shape)
 
 
 def suits(dams: Dams) -> bool:
@@ -89,9 +117,10 @@ def peaks_at_formation(dams: Dams) -> tuple[FloatArray, FloatArray]:
         dams.column(dams.formation_time_s),
     )
     peaks, released, rows = np.full(dams.size, np.nan), np.full(dams.size, np.nan), np.arange(dams.size)
-    coarse_volume, _, coarse_peak, _ = breaches.integrate(1)
+    is_compiled = next(_calls) >= _MOST_PLAIN_CALLS
+    coarse_volume, _, coarse_peak, _ = breaches.integrate(1, is_compiled=is_compiled)
     for steps in _STEPS:
-        volume, rise, peak, has_risen = breaches.integrate(steps)
+        volume, rise, peak, has_risen = breaches.integrate(steps, is_compiled=is_compiled)
         earlier = rise * (1 + 1e-4 * breaches.exponent * breaches.formation * peak / volume)
         holds = has_risen & (breaches.weir(1 - 1e-4, earlier) < peak) & (volume > 0.2 * breaches.volume)
         # Long steps in a reservoir that drains fast may agree by chance.
