@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, is_dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,10 +71,10 @@ class Table:
 def _flatten(row: Any, prefix: str = "") -> dict[str, Any]:
     cells: dict[str, Any] = {}
     for name, value in (row if isinstance(row, Mapping) else keys_of(row)).items():
-        if not isinstance(value, float | str) and (isinstance(value, Mapping) or is_dataclass(value)):
+        if type(value) is not float and (isinstance(value, Mapping) or is_dataclass(value)):
             cells |= _flatten(value, f"{prefix}{name}_")
         elif name.endswith("interval"):
-            lower, upper = (None, None) if value is None else value
+            lower, upper = cast(Any, value) if value is not None else (None, None)
             cells |= {f"{prefix}{name}_lower": lower, f"{prefix}{name}_upper": upper}
         else:
             cells[prefix + name] = value

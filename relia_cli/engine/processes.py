@@ -9,6 +9,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache, partial
@@ -90,8 +91,12 @@ def run(
 @contextmanager
 def temporary_folder() -> Iterator[Path]:
     folder = tempfile.TemporaryDirectory(prefix="relia-", ignore_cleanup_errors=True)
-    with _reaped(folder.name), folder:
-        yield Path(folder.name)
+    _tell_reaper("+", folder.name)
+    try:
+        with folder:
+            yield Path(folder.name)
+    finally:
+        _tell_reaper("-", folder.name)
 
 
 @contextmanager
@@ -102,13 +107,21 @@ def _started(
         stdin.write(given)
         stdin.seek(0)
         stdout = subprocess.PIPE if keeps_output else subprocess.DEVNULL
-        process = _open(command, cwd=folder, stdin=stdin, stdout=stdout, stderr=subprocess.PIPE)
-    with _reaped(process.pid):
-        try:
-            yield process
-        finally:
-            (reaper.kill_tree if process.poll() is None else reaper.kill_group)(process.pid)
-            process.wait()
+
+        def start() -> subprocess.Popen[bytes]:
+            process = _open(command, cwd=folder, stdin=stdin, stdout=stdout, stderr=subprocess.PIPE)
+            _tell_reaper("+", process.pid)
+            return process
+
+        # In a thread of its own, where no interrupt can come between those two steps.
+        with ThreadPoolExecutor(1) as starter:
+            process = starter.submit(start).result()
+    try:
+        yield process
+    finally:
+        (reaper.kill_tree if process.poll() is None else reaper.kill_group)(process.pid)
+        process.wait()
+        _tell_reaper("-", process.pid)
 
 
 def _open(command: Sequence[str], **options: Any) -> subprocess.Popen[bytes]:
@@ -150,19 +163,10 @@ def _size(file: Path | None) -> int:
     return 0
 
 
-@contextmanager
-def _reaped(item: int | str) -> Iterator[None]:
-    """Should this process be killed meanwhile, the reaper ends that program or removes that folder."""
-
-    def send(sign: str) -> None:
-        with _one_reaper, suppress(OSError, ValueError):
-            _reaper_pipe().write(json.dumps([sign, item]).encode() + b"\n")
-
-    send("+")
-    try:
-        yield
-    finally:
-        send("-")
+def _tell_reaper(sign: str, item: int | str) -> None:
+    """Should relia be killed between "+" and "-", the reaper ends that program or removes that folder."""
+    with _one_reaper, suppress(OSError, ValueError):
+        _reaper_pipe().write(json.dumps([sign, item]).encode() + b"\n")
 
 
 @cache

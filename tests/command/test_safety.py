@@ -73,7 +73,7 @@ def test_a_link_in_a_results_folder_leads_no_file_elsewhere(relia):
 def test_no_program_or_folder_outlives_relia(ending):
     pid, temporary = Path("pid").absolute(), Path("temporary").absolute()
     temporary.mkdir()
-    study = program(f"setsid sleep 100 & echo $! > {pid}; wait", output_file="out")
+    study = program(f"setsid sleep 100 & sleep 0.3; echo $! > {pid}; wait", output_file="out")
     with subprocess.Popen(
         [RELIA, "run", study, "--allow-exec", "-q"],
         env=os.environ | {"TMPDIR": str(temporary)},

@@ -121,7 +121,7 @@ def assets(folder, form, crs, unit, how, is_polygon):
             TABLES[form]([[*columns], *map(list, zip(*columns.values(), strict=True))])
         )
         return keys | {"file": str(folder / "assets"), "crs": crs}
-    shapes = shapely.buffer(shapely.points(PLACES), 3, 2) if is_polygon else shapely.points(PLACES)
+    shapes = shapely.buffer(shapely.points(PLACES), 3, quad_segs=2) if is_polygon else shapely.points(PLACES)
     shapes = shapely.transform(shapes, carry, interleaved=False)
     return keys | {"file": writing.layer(folder / f"assets.{form}", shapes, crs, columns)}
 

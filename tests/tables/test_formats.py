@@ -83,7 +83,7 @@ def test_stored_formats_have_a_limit_an_extra_and_a_message_when_damaged(content
         read(content)
     for module in ("pyarrow", "netCDF4"):
         monkeypatch.setitem(sys.modules, module, None)
-    with pytest.raises(InputError, match=r"pip install.*formats"):
+    with pytest.raises(InputError, match=r"formats.*pip install.*pyarrow"):
         read(content)
 
 

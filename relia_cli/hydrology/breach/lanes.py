@@ -10,6 +10,7 @@ for _function in (weir, advance):
 
 @kernel()
 def advance_all(
+    steps: int,
     volume: FloatArray,
     rise: FloatArray,
     flow: FloatArray,
@@ -20,9 +21,8 @@ def advance_all(
     height: FloatArray,
     bottom_term: FloatArray,
     side_term: FloatArray,
-    steps: int,
 ) -> None:
-    """Changes the first four in place."""
+    """Changes `volume`, `rise`, `flow` and `has_risen` in place."""
     for step in range(steps):
         for i in range(len(volume)):
             shape, before = (crest_rise[i], height[i], bottom_term[i], side_term[i]), flow[i]

@@ -50,7 +50,7 @@ class _Breaches(NamedTuple):
             from relia_cli.hydrology.breach.lanes import advance_all
 
             rows = np.array(np.broadcast_arrays(volume, rise, flow, 1.0, half, self.exponent, *self[_SHAPE]))
-            advance_all(*rows, steps)
+            advance_all(steps, *rows)
             return rows[0], rows[1], rows[2], rows[3] > 0
         for step in range(steps):
             before = flow

@@ -57,7 +57,7 @@ class DamSpec(Spec):
     type: Literal["core_wall", "concrete_faced", "homogeneous", "zoned"] | None = key(
         "For Xu and Zhang's equation.", None
     )
-    erodibility: Literal["high", "medium", "low"] | None = key(
+    erodibility: Literal["low", "medium", "high"] | None = key(
         "For Xu and Zhang; high is Von Thun's erodible dam.", None
     )
     cohesive: bool = key("Gives Von Thun's steeper breach sides.", False)
