@@ -8,8 +8,8 @@ about:
     project: assumed
     horizon_years: assumed
     discount_rate: assumed
-    variables.flood_chance: van Dantzig 1956
-    variables.decay: van Dantzig 1956
+    variables.flood_chance: van Dantzig 1956, second-hand
+    variables.decay: van Dantzig 1956, second-hand
 labels: {raise_m: raise of the crest, flood_chance: yearly chance of a flood today, decay: decay per metre}
 
 currency: MEUR
