@@ -2,6 +2,7 @@ import datetime
 import gzip
 import io
 import zipfile
+from functools import partial
 
 import numpy as np
 import pytest
@@ -14,6 +15,9 @@ from relia_cli.tables import grid
 from relia_cli.tables.description import describe
 from tests.tables.reading import read, series
 from tests.tables.writing import ods, xls, xlsx
+
+# Without the time, which would enter the ids of tests and differ between workers.
+gzipped = partial(gzip.compress, mtime=0)
 
 DATE_FORMS = [
     "%Y-%m-%d",
@@ -60,7 +64,7 @@ def test_a_random_table_in_a_random_dialect_reads_back(
     content = line_end.join(
         [*above, *(delimiter.join(map(cell, row)) for row in [*header, *rows]), *below]
     ).encode(encoding)
-    assert series(gzip.compress(content) if is_packed else content) == (
+    assert series(gzipped(content) if is_packed else content) == (
         [day.isoformat() for day in days],
         [value / 100 for value in values],
     )
@@ -147,9 +151,9 @@ ROWS = "".join(f"{year},{year % 7}.5\n" for year in range(1990, 2000))
         ("year,q\n", "no rows"),
         ("\n\n", "no table"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "a PNG picture"),
-        (gzip.compress(b"1,2\n" * 100)[:-9], "damaged"),
+        (gzipped(b"1,2\n" * 100)[:-9], "damaged"),
         (b"PK\x03\x04 no archive", "workbook cannot be read"),
-        (gzip.compress(bytes(70_000_000), 1), "limit"),
+        (gzipped(bytes(70_000_000), 1), "limit"),
         ("1," * 6000 + "\n", "limit of 5,000 columns"),
     ],
     ids=lambda value: ascii(value[:24]),
