@@ -7,6 +7,7 @@ from typing import Any
 
 from relia_cli.display import Labels
 from relia_cli.errors import InputError, suggest
+from relia_cli.runner.schema_nodes import NAMES, Schema, keys_in, options_of
 
 PATH = re.compile(r"[^\W\d]\w*(?:\.\w+|\[[^\[\]]+\])*")
 _STEP = re.compile(r"\[([^\]]+)\]|([^.\[]+)")
@@ -94,7 +95,7 @@ def path_label(path: str, labels: Labels) -> str:
     return (" of ".join(reversed(names)) or labels(path)) + (f" ({', '.join(rows)})" if rows else "")
 
 
-def check_path(schema: dict[str, Any], path: str, names: Mapping[str, Sequence[str]]) -> None:
+def check_path(schema: Schema, path: str, names: Mapping[str, Sequence[str]]) -> None:
     """Refuse, before anything is solved, a path that no result of this schema and these names can have."""
     nodes = [schema]
     for step in _STEP.finditer(path):
@@ -113,13 +114,13 @@ def check_path(schema: dict[str, Any], path: str, names: Mapping[str, Sequence[s
         nodes = nodes if selector else [node for own, node in inner if own == name]
 
 
-def _options(nodes: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [option for node in nodes for option in node.get("anyOf", [node])]
+def _options(nodes: Sequence[Schema]) -> list[Schema]:
+    return [option for node in nodes for option in options_of(node)]
 
 
-def _keys(node: dict[str, Any], names: Mapping[str, Sequence[str]], wanted: str) -> Iterator[tuple[str, Any]]:
+def _keys(node: Schema, names: Mapping[str, Sequence[str]], wanted: str) -> Iterator[tuple[str, Any]]:
     yield from node.get("properties", {}).items()
     for pattern, inner in node.get("patternProperties", {}).items():
-        yield from ((name, inner) for name in pattern.strip("^()$").replace("\\", "").split("|"))
+        yield from ((name, inner) for name in keys_in(pattern))
     if further := node.get("additionalProperties"):
-        yield from ((name, further) for name in names.get(node.get("x-names", ""), [wanted]))
+        yield from ((name, further) for name in names.get(node.get(NAMES, ""), [wanted]))

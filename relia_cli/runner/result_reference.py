@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from relia_cli.doubts import SUBJECTS
 from relia_cli.kinds import KINDS
 from relia_cli.questions.results import ModelResults
-from relia_cli.runner.result_schema import NAMES, Schema, options_of, schema_of
+from relia_cli.runner.result_schema import schema_of
+from relia_cli.runner.schema_nodes import NAMES, Schema, keys_in, options_of
 from relia_cli.runner.search.analysis import SearchResults
 
 _INTRODUCTION = """# Reference of results
@@ -51,7 +52,7 @@ def _rows(schema: Schema, prefix: str, seen: dict[str, str]) -> Iterator[tuple[s
 def _keys(option: Schema) -> Iterator[tuple[str, Schema]]:
     yield from option.get("properties", {}).items()
     for pattern, inner in option.get("patternProperties", {}).items():
-        names = pattern.strip("^()$").replace("\\", "").split("|")
+        names = keys_in(pattern)
         choices = f"{inner.get('description', '')} `<key>` is one of {', '.join(names)}."
         yield "<key>", inner | {"description": choices}
     if further := option.get("additionalProperties"):

@@ -3,7 +3,6 @@
 import ast
 import inspect
 import itertools
-import re
 import textwrap
 from collections.abc import Iterable, Mapping
 from dataclasses import fields, is_dataclass
@@ -20,12 +19,9 @@ from relia_cli.kinds import KINDS
 from relia_cli.questions.results import ModelResults
 from relia_cli.questions.spec import ModelStudy
 from relia_cli.result import FORMAT, Check, Grid, Input, Sentence
+from relia_cli.runner.schema_nodes import NAMES, Schema, options_of, pattern_of
 from relia_cli.runner.search.analysis import SearchResults
 from relia_cli.typed import Among
-
-Schema = dict[str, Any]
-NAMES = "x-names"
-"""Beside `additionalProperties`: which group of the study's names those further keys are."""
 
 # Any number may be undefined.
 _SCALARS: dict[Any, Any] = {
@@ -105,11 +101,6 @@ def schema_of(hint: Any, is_described: bool) -> Schema:
     return {"type": "array", "items": _either(schema_of(item, is_described) for item in items)}
 
 
-def options_of(schema: Schema) -> list[Schema]:
-    options: list[Schema] = schema.get("anyOf", [schema])
-    return options
-
-
 def _either(schemas: Iterable[Schema]) -> Schema:
     distinct: list[Schema] = []
     for option in (option for schema in schemas for option in options_of(schema)):
@@ -121,7 +112,7 @@ def _either(schemas: Iterable[Schema]) -> Schema:
 
 def _mapping(key: Any, value: Schema) -> Schema:
     if choices := _choices(key):
-        pattern = f"^({'|'.join(map(re.escape, choices))})$"
+        pattern = pattern_of(choices)
         return {"type": "object", "patternProperties": {pattern: value}, "additionalProperties": False}
     groups = [mark.group for mark in get_args(key) if isinstance(mark, Among)]
     return {"type": "object", "additionalProperties": value} | ({NAMES: groups[0]} if groups else {})
